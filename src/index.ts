@@ -1,0 +1,27 @@
+export {
+  type Aspect,
+  type AspectOptions,
+  aspect,
+  type Member,
+  type NavigationNode,
+  type NodeOptions,
+  node,
+  type Show,
+} from './model/declare.js';
+export { WeaveError } from './model/problems.js';
+export type {
+  Awaitable,
+  Explanation,
+  Form,
+  Input,
+  PageVisit,
+  Params,
+  Problem,
+  Status,
+  Subject,
+  Visit,
+} from './model/visit.js';
+export type { VisitOptions } from './run/live-visit.js';
+export type { Run } from './run/run.js';
+export { type Site, weave } from './run/site.js';
+export type { SiteOptions } from './weave/blueprint.js';

@@ -1,0 +1,164 @@
+import { isNode, type Member, type NavigationNode, type StateFunction } from './declare.js';
+import { label, quoted, type Report, suggest } from './problems.js';
+import {
+  eventsOf,
+  initialOf,
+  isHistory,
+  isLeaf,
+  lineage,
+  mayRaise,
+  resolveTarget,
+  type Statechart,
+  type StateEntry,
+  toList,
+  toTransitions,
+} from './statechart.js';
+
+/** What happens when a machine rests in a state. A `passing` state is one in which it should never rest. */
+export type Binding =
+  | { readonly kind: 'check' | 'effect'; readonly run: StateFunction }
+  | { readonly kind: 'page'; readonly page: NavigationNode }
+  | { readonly kind: 'final'; readonly page?: NavigationNode }
+  | { readonly kind: 'goal' | 'invoke' | 'passing' };
+
+/** The state in which a member's machine is satisfied. */
+export function goalOf(member: Member): 'OK' | 'Showing' {
+  return member.kind === 'aspect' ? 'OK' : 'Showing';
+}
+
+/** Gives each innermost state its one meaning, and reports the states that have none or several. */
+export function bindStates(member: Member, chart: Statechart, report: Report): Map<string, Binding> {
+  const leaves = [...chart.states.values()].filter(
+    (state) => state.parent && isLeaf(state) && !isHistory(state),
+  );
+  const declared = readDeclared(member, leaves, report);
+  const bindings = new Map<string, Binding>();
+  for (const state of leaves) {
+    const where = `${label(member)}, state "${state.path}",`;
+    const given = declared.get(state) ?? [];
+    const own = ownBinding(member, state);
+    const [first] = given;
+    if (own?.kind === 'final' && first?.kind === 'page' && given.length === 1) {
+      bindings.set(state.path, { kind: 'final', page: first.page });
+      continue;
+    }
+    const meanings = own ? [own, ...given] : given;
+    if (meanings.length > 1) {
+      const kinds = quoted(meanings.map(({ kind }) => (kind === 'goal' ? goalOf(member) : kind)));
+      report(`${where} is bound as ${kinds} at once.`, 'Keep one, and give the other a state of its own.');
+    } else if (first && eventsOf(state).length === 0) {
+      report(
+        `${where} is a ${first.kind} with no event.`,
+        `List its events under "on", or give it type: 'final'.`,
+      );
+    } else if (meanings.length === 0 && !isPassing(chart, state)) {
+      const fix = state.config.always
+        ? 'End "always" with a transition that has no guard.'
+        : `Bind it in "checks", "effects" or "pages", or give it type: 'final'.`;
+      report(`${where} is a resting state that is bound to nothing.`, fix);
+    }
+    bindings.set(state.path, meanings[0] ?? { kind: 'passing' });
+  }
+  checkGoal(member, chart, report);
+  checkSharedAnswers(member, chart, bindings, report);
+  return bindings;
+}
+
+function readDeclared(member: Member, leaves: StateEntry[], report: Report): Map<StateEntry, Binding[]> {
+  const declared = new Map<StateEntry, Binding[]>();
+  for (const kind of ['check', 'effect', 'page'] as const) {
+    for (const [name, value] of Object.entries(member[`${kind}s`] ?? {})) {
+      if (value === undefined) continue;
+      const where = `${label(member)} binds a ${kind} to "${name}"`;
+      const exact = leaves.filter(({ path }) => path === name);
+      const [state, ...others] = exact.length > 0 ? exact : leaves.filter(({ keys }) => keys.at(-1) === name);
+      if (!state) {
+        report(
+          `${where}, which is no innermost state of its machine.`,
+          suggest(
+            name,
+            leaves.map(({ path }) => path),
+          ),
+        );
+        continue;
+      }
+      if (others.length > 0)
+        report(`${where}, which several states are called.`, `Use a path, such as "${state.path}".`);
+      if (kind === 'page' ? !isNode(value) : typeof value !== 'function') {
+        report(
+          `${where} that is not a ${kind === 'page' ? 'node' : 'function'}.`,
+          'Check its import and its type.',
+        );
+      }
+      const binding = (kind === 'page' ? { kind, page: value } : { kind, run: value }) as Binding;
+      declared.set(state, [...(declared.get(state) ?? []), binding]);
+    }
+  }
+  return declared;
+}
+
+function ownBinding(member: Member, { path, config }: StateEntry): Binding | undefined {
+  if (path === goalOf(member)) return { kind: 'goal' };
+  if (config.type === 'final') return { kind: 'final' };
+  return toList(config.invoke).length > 0 ? { kind: 'invoke' } : undefined;
+}
+
+function isPassing(chart: Statechart, state: StateEntry): boolean {
+  return (
+    toTransitions(state.config.always).some(({ guard, target }) => guard === undefined && target) ||
+    toList(state.config.entry).some((action) => mayRaise(chart, action))
+  );
+}
+
+function checkGoal(member: Member, chart: Statechart, report: Report): void {
+  const name = goalOf(member);
+  const goal = chart.states.get(name);
+  if (!goal) {
+    report(
+      `${label(member)} has no "${name}" state.`,
+      `Add ${name}: {} to its top-level states, and lead there.`,
+    );
+    return;
+  }
+  const { on = {}, always, invoke, exit } = goal.config;
+  if (chart.config.always && initialOf(chart.config) === name) {
+    report(
+      `${label(member)} starts in "${name}", so the "always" at its root would never be asked.`,
+      'Move it to a state of its own, and start there.',
+    );
+  }
+  if (Object.keys(on).length > 0 || always || invoke || exit || !isLeaf(goal) || isHistory(goal)) {
+    report(
+      `${label(member)} goes on after "${name}", but a layer ends there.`,
+      `Write ${name}: {}, and move the rest to a state before it.`,
+    );
+  }
+}
+
+/** An event on a shared ancestor is offered by a page too, so a visitor could give a check's answer. */
+function checkSharedAnswers(
+  member: Member,
+  chart: Statechart,
+  bindings: Map<string, Binding>,
+  report: Report,
+): void {
+  const ofKind = (...kinds: string[]): StateEntry[] =>
+    [...chart.states.values()].filter(({ path }) => kinds.includes(bindings.get(path)?.kind ?? ''));
+  const handlerOf = (state: StateEntry, event: string): StateEntry | undefined =>
+    lineage(state).find(({ config }) => Object.hasOwn(config.on ?? {}, event));
+  for (const page of ofKind('page')) {
+    for (const event of eventsOf(page)) {
+      const handler = handlerOf(page, event) ?? page;
+      const asker = ofKind('check', 'effect').find((state) => handlerOf(state, event) === handler);
+      const admits = toTransitions(handler.config.on?.[event])
+        .flatMap(({ target }) => toList(target))
+        .some((target) => resolveTarget(chart, handler, target)?.path === goalOf(member));
+      if (asker && admits) {
+        report(
+          `${label(member)} lets both the page "${page.path}" and "${asker.path}" send "${event}", which leads to ${goalOf(member)}.`,
+          `Move "${event}" down to the state that may send it.`,
+        );
+      }
+    }
+  }
+}

@@ -1,0 +1,60 @@
+import type { Member } from './declare.js';
+
+/** Records one fault of a declaration, and how to mend it. */
+export type Report = (cause: string, fix: string) => void;
+
+/** Thrown by `weave`, with every problem of the site and the fix for each. */
+export class WeaveError extends Error {
+  override readonly name = 'WeaveError';
+  readonly problems: readonly string[];
+
+  constructor(problems: readonly string[]) {
+    const count = problems.length === 1 ? '1 problem' : `${problems.length} problems`;
+    super(
+      [`This site cannot be woven (${count}):`, ...problems.map((problem) => `  - ${problem}`)].join('\n'),
+    );
+    this.problems = problems;
+  }
+}
+
+/** Names a node or an aspect at the start of a sentence. */
+export function label({ kind, name }: Member): string {
+  return `${kind === 'node' ? 'Node' : 'Aspect'} "${name}"`;
+}
+
+/** Lists names for a message, and cuts a long list short. */
+export function quoted(names: Iterable<string>): string {
+  const all = [...names].map((name) => `"${name}"`);
+  if (all.length === 0) return 'none';
+  return all.length > 12 ? `${all.slice(0, 12).join(', ')} and ${all.length - 12} more` : all.join(', ');
+}
+
+/** Suggests the known name that a wrong one resembles, or else lists the choices. */
+export function suggest(wrong: string, known: Iterable<string>): string {
+  const choices = [...known];
+  const tolerance = wrong.length > 4 ? 2 : 1;
+  const near = choices.find((name) => isWithin(tolerance, wrong.toLowerCase(), name.toLowerCase()));
+  return near === undefined ? `The choices are: ${quoted(choices)}.` : `Did you mean "${near}"?`;
+}
+
+function isWithin(edits: number, a: string, b: string): boolean {
+  if (a === b) return true;
+  if (Math.abs(a.length - b.length) > edits || edits === 0) return false;
+  let same = 0;
+  while (a[same] === b[same]) same += 1;
+  const [restA, restB] = [a.slice(same), b.slice(same)];
+  return (
+    isWithin(edits - 1, restA.slice(1), restB.slice(1)) ||
+    isWithin(edits - 1, restA.slice(1), restB) ||
+    isWithin(edits - 1, restA, restB.slice(1))
+  );
+}
+
+/** Reports each key that is not known, because a misspelt rule must not be dropped in silence. */
+export function checkKeys(value: object, known: readonly string[], owner: string, report: Report): void {
+  for (const [key, item] of Object.entries(value)) {
+    if (item !== undefined && !known.includes(key)) {
+      report(`${owner} has the unknown key "${key}".`, suggest(key, known));
+    }
+  }
+}

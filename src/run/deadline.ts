@@ -1,0 +1,22 @@
+import type { Awaitable } from '../model/visit.js';
+
+/** Whether a function returned a promise, after which the visit can no longer stay synchronous. */
+export function isPromise<T>(value: Awaitable<T>): value is PromiseLike<T> {
+  return typeof (value as PromiseLike<T> | undefined)?.then === 'function';
+}
+
+/** Settles as `work` does, or rejects when the time is up. `what` starts the error's sentence. */
+export function withDeadline<T>(work: PromiseLike<T>, milliseconds: number, what: string): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => {
+      reject(
+        new Error(
+          `${what} timed out after ${milliseconds} ms. Make it faster, or raise timeLimit in weave().`,
+        ),
+      );
+    }, milliseconds);
+    Promise.resolve(work)
+      .then(resolve, reject)
+      .finally(() => clearTimeout(timer));
+  });
+}

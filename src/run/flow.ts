@@ -1,0 +1,68 @@
+import type { Input } from '../model/visit.js';
+import type { LayerData } from '../weave/oracle.js';
+
+/** Where one layer's machine stands. */
+export interface Position {
+  readonly state: string;
+  readonly data?: LayerData | undefined;
+}
+
+/** What a state answered, the last time that the flow passed it. */
+export interface Entry {
+  readonly state: string;
+  readonly event: string;
+  /** Where it led, if a page's fields decided that. The fields themselves are not kept. */
+  readonly to?: Position | undefined;
+  /** Set if it registered an undo: what is needed to run it again. */
+  readonly redo?: { readonly data: LayerData | undefined; readonly input: Input | undefined } | undefined;
+  /** What it left in `notes`. */
+  readonly notes?: Readonly<Record<string, unknown>> | undefined;
+}
+
+/** What a flow remembers of one layer. */
+export interface LayerRecord {
+  /** The id of the subject for whom the entries hold. */
+  readonly subject: string | undefined;
+  /** If the layer ran for an anonymous visitor: as whom an inner layer then identified that visitor. */
+  readonly laterSubject?: string | undefined;
+  readonly passed: boolean;
+  readonly entries: readonly Entry[];
+}
+
+/** The layer that waits at a page. */
+export interface Waiting extends Position {
+  readonly depth: number;
+  /** What the layer had left in `notes` by then. */
+  readonly notes: Readonly<Record<string, unknown>>;
+  readonly subject: string | undefined;
+}
+
+/** All that a visit carries from one request to the next. It is plain data. */
+export interface Flow {
+  /** By depth. */
+  readonly records: readonly (LayerRecord | undefined)[];
+  readonly waiting?: Waiting | undefined;
+}
+
+/** A visitor's answer to the page that waits. */
+export interface Reply {
+  readonly event: string;
+  readonly input: Input;
+}
+
+/** A layer's record, if it holds for this subject. */
+export function recordFor(
+  record: LayerRecord | undefined,
+  subject: string | undefined,
+): LayerRecord | undefined {
+  return record && (record.subject === subject || (subject !== undefined && record.laterSubject === subject))
+    ? record
+    : undefined;
+}
+
+/** The parts of a flow that the application's machines and functions have filled. */
+export function applicationData(flow: Flow | undefined): unknown[] {
+  const entries = flow?.records.flatMap((record) => record?.entries ?? []) ?? [];
+  const kept = entries.map(({ to, redo, notes }) => [to?.data?.context, redo?.data?.context, notes]);
+  return [flow?.waiting?.data?.context, flow?.waiting?.notes, kept];
+}

@@ -1,0 +1,189 @@
+import type { Request } from 'express';
+import type { NavigationNode } from '../model/declare.js';
+import type { Client, Explanation, Input, Params, Subject, Visit } from '../model/visit.js';
+import { isPromise, withDeadline } from './deadline.js';
+import { LocalSession, type SessionPort } from './session.js';
+import { UndoStack } from './undo.js';
+
+/** What a visit starts from. */
+export interface VisitOptions {
+  readonly subject?: Subject | undefined;
+  readonly params?: Params;
+  readonly query?: Input;
+  /** The form sent to the node itself. */
+  readonly input?: Input;
+}
+
+/** What surrounds a visit: HTTP, or a test. */
+export interface Surroundings {
+  readonly session?: SessionPort;
+  readonly client?: Client;
+  readonly request?: Request;
+  readonly now?: () => number;
+}
+
+/** The rejection of `visit.resource()` when `load` finds nothing. */
+export class NotFound extends Error {
+  override readonly name = 'NotFound';
+  readonly status = 404;
+}
+
+/** No fields. */
+export const NOTHING: Readonly<Record<string, never>> = Object.freeze({});
+
+/** Checks a subject from outside. A numeric id, as many user tables have, becomes a string. */
+export function toSubject(candidate: unknown): Subject | undefined {
+  if (!candidate) return undefined;
+  const { id } = candidate as { id?: unknown };
+  if (typeof id === 'string' && id !== '') return candidate as Subject;
+  if (Number.isSafeInteger(id) || typeof id === 'bigint') return { ...(candidate as object), id: String(id) };
+  throw new TypeError(
+    'A subject needs an id, a string or a whole number. For an anonymous visitor, use undefined.',
+  );
+}
+
+/** One request's visit. Functions are getters, so that they can be destructured and cost nothing until then. */
+export class LiveVisit implements Visit {
+  readonly node: string;
+  subject: Subject | undefined;
+  readonly params: Params;
+  readonly query: Input;
+  readonly notes: Record<string, unknown> = {};
+  readonly #inner: VisitState;
+
+  constructor(inner: VisitState, options: VisitOptions) {
+    this.#inner = inner;
+    this.node = inner.node.name;
+    this.subject = toSubject(options.subject);
+    this.params = options.params ?? NOTHING;
+    this.query = options.query ?? NOTHING;
+  }
+
+  get input(): Input {
+    const inner = this.#inner;
+    inner.inputWasRead = true;
+    if (inner.pageInput) return inner.pageInput;
+    if (inner.nodeInput instanceof Error) throw inner.nodeInput;
+    return inner.nodeInput;
+  }
+
+  get client(): Client {
+    return this.#inner.surroundings.client ?? NOTHING;
+  }
+
+  get request(): Request | undefined {
+    return this.#inner.surroundings.request;
+  }
+
+  get session(): Visit['session'] {
+    return this.#inner.session.read();
+  }
+
+  get resource(): Visit['resource'] {
+    return () => this.#inner.load(this);
+  }
+
+  get onAbort(): Visit['onAbort'] {
+    return (undo) => this.#inner.onAbort(undo);
+  }
+
+  get explain(): Visit['explain'] {
+    return (explanation) => {
+      this.#inner.explanation = explanation;
+    };
+  }
+
+  get now(): Visit['now'] {
+    return this.#inner.surroundings.now ?? Date.now;
+  }
+
+  get startSession(): Visit['startSession'] {
+    return (values) => this.#inner.session.start(values);
+  }
+
+  get renewSession(): Visit['renewSession'] {
+    return (values) => this.#inner.session.renew(values);
+  }
+
+  get endSession(): Visit['endSession'] {
+    return () => {
+      this.subject = undefined;
+      return this.#inner.session.end();
+    };
+  }
+}
+
+/** The side of a visit that only the runtime sees. */
+export class VisitState {
+  readonly node: NavigationNode;
+  readonly surroundings: Surroundings;
+  readonly timeLimit: number;
+  /** An error stands for a body that could not be read: a rule about it must fail, and not see an empty form. */
+  readonly nodeInput: Input | Error;
+  /** Takes the place of the node's form from a page to the end of its layer. */
+  pageInput: Input | undefined;
+  inputWasRead = false;
+  explanation: Explanation | undefined;
+  #undo: UndoStack | undefined;
+  #session: SessionPort | undefined;
+  #resource: Promise<unknown> | undefined;
+
+  constructor(
+    node: NavigationNode,
+    timeLimit: number,
+    input: Input | Error = NOTHING,
+    surroundings: Surroundings = NOTHING,
+  ) {
+    this.node = node;
+    this.timeLimit = timeLimit;
+    this.nodeInput = input;
+    this.surroundings = surroundings;
+  }
+
+  get session(): SessionPort {
+    this.#session ??= this.surroundings.session ?? new LocalSession();
+    return this.#session;
+  }
+
+  get undo(): UndoStack {
+    this.#undo ??= new UndoStack(this.timeLimit);
+    return this.#undo;
+  }
+
+  /** How many undo functions are registered. */
+  get undoCount(): number {
+    return this.#undo?.size ?? 0;
+  }
+
+  onAbort(undo: () => unknown): void {
+    this.undo.push(undo);
+  }
+
+  load(visit: Visit): Promise<unknown> {
+    if (!this.#resource) {
+      this.#resource = this.#find(visit);
+      // A caller that does not wait for it must not bring the process down.
+      this.#resource.catch(() => {});
+    }
+    return this.#resource;
+  }
+
+  async #find(visit: Visit): Promise<unknown> {
+    const { name, load } = this.node;
+    if (!load) return undefined;
+    const pageInput = this.pageInput;
+    // `load` belongs to the node, whichever layer asks first, so it never sees a page's fields.
+    this.pageInput = undefined;
+    let loading: unknown;
+    try {
+      loading = load(visit);
+    } finally {
+      this.pageInput = pageInput;
+    }
+    const found = isPromise(loading)
+      ? await withDeadline(loading, this.timeLimit, `The load of "${name}"`)
+      : loading;
+    if (found === undefined || found === null) throw new NotFound(`"${name}" has no such item.`);
+    return found;
+  }
+}

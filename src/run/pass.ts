@@ -1,0 +1,167 @@
+import type { StateFunction } from '../model/declare.js';
+import type { Awaitable, Input, Status } from '../model/visit.js';
+import type { Layer, RestingState } from '../weave/layer.js';
+import { Cursor } from './cursor.js';
+import { isPromise, withDeadline } from './deadline.js';
+import { runInvocation } from './invoke.js';
+import { type LiveVisit, NotFound, type VisitState } from './live-visit.js';
+
+/** How a pass ends. `paused` means that it stopped between two layers, to go on in the next request. */
+export type Ending = Status | 'paused';
+
+/** A state that a pass went through. */
+export interface Step {
+  readonly state: string;
+  readonly kind: RestingState['kind'];
+  /** The event by which it was left, if it was. */
+  readonly event?: string;
+  /** Whether the answer came from the flow's memory, and nothing ran. */
+  readonly recalled?: boolean;
+}
+
+/** What a pass runs. */
+export interface PassSetting {
+  readonly layers: readonly Layer[];
+  readonly stepLimit: number;
+  readonly visit: LiveVisit;
+  readonly inner: VisitState;
+  /** Takes each effect's first event without calling it, and runs no action. */
+  readonly dry?: boolean;
+  /** Receives the steps. */
+  readonly trace?: Step[] | undefined;
+}
+
+/**
+ * One request's walk through the layers of a node, synchronous until a function returns a promise.
+ * It remembers nothing, which is all that a node without pages needs. `FlowPass` adds the memory.
+ */
+export class Pass {
+  readonly setting: PassSetting;
+  readonly cursor: Cursor;
+  /** Whether the refusal is for an item that `load` did not find. */
+  missing = false;
+  protected depth = -1;
+  #steps = 0;
+
+  constructor(setting: PassSetting) {
+    this.setting = setting;
+    this.cursor = new Cursor(setting.visit, !setting.dry);
+  }
+
+  /** Walks until the node is shown, a page waits or a layer refuses. Unless it is shown, effects are undone. */
+  run(): Awaitable<Ending> {
+    let ending: Awaitable<Ending>;
+    try {
+      ending = this.#walk(this.#enterNext());
+    } catch (error) {
+      return this.#fail(error);
+    }
+    return isPromise(ending)
+      ? ending.then(
+          (end) => this.#end(end),
+          (error) => this.#fail(error),
+        )
+      : this.#end(ending);
+  }
+
+  /** Places the cursor in a layer. */
+  protected enter(layer: Layer): Awaitable<Ending | undefined> {
+    this.cursor.start(layer);
+    return undefined;
+  }
+
+  /** The current layer has reached its goal. An ending stops the pass after it. */
+  protected leave(): Ending | undefined {
+    return undefined;
+  }
+
+  /** The cursor rests at a page. */
+  protected atPage(): Awaitable<Ending | undefined> {
+    return 'waiting';
+  }
+
+  /** Runs the check, effect or promise at the cursor, and moves on by its result. */
+  protected perform(): Awaitable<undefined> {
+    const { state, invocation } = this.cursor;
+    const { visit, inner, dry } = this.setting;
+    if (state.kind === 'invoke') {
+      if (!invocation)
+        throw new Error(`${state.name} stays where it is after its promise. Give "onDone" a target.`);
+      return runInvocation(invocation, inner.timeLimit, state.name).then((event) =>
+        this.#settle(state, event),
+      );
+    }
+    const result =
+      dry && state.kind === 'effect' ? (state.events[0] as string) : (state.run as StateFunction)(visit);
+    if (typeof result === 'string' || !isPromise(result)) return this.#answer(state, result);
+    return withDeadline(result, inner.timeLimit, `The ${state.kind} ${state.name}`).then((event) =>
+      this.#answer(state, event),
+    );
+  }
+
+  /** A state has run, and the cursor has left it by this event. */
+  protected moved(state: RestingState, event: string): undefined {
+    this.setting.trace?.push({ state: state.name, kind: state.kind, event });
+  }
+
+  #answer(state: RestingState, event: string): undefined {
+    this.cursor.answer(event);
+    return this.moved(state, event);
+  }
+
+  #settle(state: RestingState, event: Input & { type: string }): undefined {
+    this.cursor.require(event);
+    return this.moved(state, 'error' in event ? 'onError' : 'onDone');
+  }
+
+  #walk(first: Awaitable<Ending | undefined>): Awaitable<Ending> {
+    let progress = first;
+    while (progress === undefined) progress = this.#step();
+    return typeof progress === 'string' ? progress : progress.then((later) => this.#walk(later));
+  }
+
+  #step(): Awaitable<Ending | undefined> {
+    const { state } = this.cursor;
+    switch (state.kind) {
+      case 'goal':
+        this.setting.trace?.push({ state: state.name, kind: 'goal' });
+        return this.leave() ?? this.#enterNext();
+      case 'final':
+        return 'refused';
+      case 'page':
+        return this.atPage();
+      case 'passing':
+        throw new Error(
+          `The machine rests in ${state.name}, which is bound to nothing. Bind it, or lead out of it.`,
+        );
+      default:
+        if (++this.#steps <= this.setting.stepLimit) return this.perform();
+        throw new Error(
+          `${state.name} is past the step limit of ${this.setting.stepLimit} checks and effects in one layer. Break the loop, or raise stepLimit in weave().`,
+        );
+    }
+  }
+
+  #enterNext(): Awaitable<Ending | undefined> {
+    const { layers, inner } = this.setting;
+    const layer = layers[++this.depth];
+    this.#steps = 0;
+    inner.pageInput = undefined;
+    inner.explanation = undefined;
+    return layer ? this.enter(layer) : 'shown';
+  }
+
+  #end(ending: Ending): Awaitable<Ending> {
+    const { inner, trace } = this.setting;
+    if (ending === 'shown') return ending;
+    if (ending !== 'paused') trace?.push({ state: this.cursor.state.name, kind: this.cursor.state.kind });
+    return inner.undoCount === 0 ? ending : inner.undo.unwind().then(() => ending);
+  }
+
+  async #fail(error: unknown): Promise<Ending> {
+    await this.setting.inner.undo.unwind();
+    if (!(error instanceof NotFound)) throw error;
+    this.missing = true;
+    return this.#end('refused');
+  }
+}

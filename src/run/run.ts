@@ -1,0 +1,129 @@
+import { quoted } from '../model/problems.js';
+import type { Awaitable, Explanation, Input, Status, Subject } from '../model/visit.js';
+import type { Blueprint, WovenNode } from '../weave/blueprint.js';
+import type { RestingState } from '../weave/layer.js';
+import { isPromise } from './deadline.js';
+import type { Flow } from './flow.js';
+import { type Continuation, FlowPass } from './flow-pass.js';
+import { LiveVisit, NOTHING, type Surroundings, type VisitOptions, VisitState } from './live-visit.js';
+import { type Ending, Pass, type PassSetting, type Step } from './pass.js';
+import { LocalSession } from './session.js';
+
+/** Where a visit without HTTP stands. A run never changes; `send` gives the next one. */
+export interface Run {
+  readonly status: Status;
+  /** The layer, then the state: `Terms.AskTerms`. */
+  readonly state: string;
+  /** The events that the waiting page offers. Empty unless the run waits. */
+  readonly events: readonly string[];
+  /** The status that HTTP would give. */
+  readonly httpStatus: number;
+  readonly subject: Subject | undefined;
+  readonly notes: Readonly<Record<string, unknown>>;
+  /** What the layer that waits or refuses has told the visitor. */
+  readonly explanation: Explanation | undefined;
+  /** Answers the waiting page with an event and its form fields. Rejects an event that is not on offer. */
+  send(event: string, input?: Input): Promise<Run>;
+}
+
+/** The pass that suits a node: only one with pages needs a memory. */
+export function createPass(woven: WovenNode, setting: PassSetting, continuation?: Continuation): Pass {
+  return woven.canWait ? new FlowPass(setting, continuation) : new Pass(setting);
+}
+
+/** The HTTP status of a pass that ended at a page or a refusal. */
+export function statusOf({ missing, cursor, setting }: Pass): number {
+  if (missing) return 404;
+  return cursor.state.status ?? (cursor.state.kind === 'page' && !setting.visit.subject ? 401 : 403);
+}
+
+/** The error for an event that a page does not offer, if this is one. */
+export function checkOffer({ name, events }: RestingState, event: unknown): Error | undefined {
+  if (typeof event === 'string' && events.includes(event)) return undefined;
+  const sent = typeof event === 'string' ? `the event "${event.slice(0, 80)}"` : 'a reply without one event';
+  return new Error(`${name} does not offer ${sent}. Send one of: ${quoted(events)}.`);
+}
+
+/** One visit without HTTP. */
+export interface Errand {
+  readonly blueprint: Blueprint;
+  readonly woven: WovenNode;
+  readonly options: VisitOptions;
+  readonly surroundings?: Surroundings;
+  readonly continuation?: Continuation;
+  readonly trace?: Step[];
+}
+
+/** Runs a visit, synchronously if its functions allow. */
+export function startRun(errand: Errand): Awaitable<LocalRun> {
+  const { blueprint, woven, options, trace } = errand;
+  const inner = new VisitState(woven.node, blueprint.timeLimit, options.input, errand.surroundings);
+  const visit = new LiveVisit(inner, options);
+  const setting = { layers: woven.layers, stepLimit: blueprint.stepLimit, visit, inner, trace };
+  const pass = createPass(woven, setting, errand.continuation);
+  const ending = pass.run();
+  return isPromise(ending)
+    ? ending.then((end) => new LocalRun(errand, pass, end))
+    : new LocalRun(errand, pass, ending);
+}
+
+/** The status that a visit would have, with no effect or action run. */
+export async function probe({ blueprint, woven, options, surroundings }: Errand): Promise<Status> {
+  const inner = new VisitState(woven.node, blueprint.timeLimit, options.input, surroundings);
+  const visit = new LiveVisit(inner, options);
+  const pass = new Pass({ layers: woven.layers, stepLimit: blueprint.stepLimit, visit, inner, dry: true });
+  const ending = await pass.run();
+  await inner.undo.unwind();
+  return ending as Status;
+}
+
+const NO_EVENTS: readonly string[] = Object.freeze([]);
+
+/** The `Run` that `site.visit` gives. */
+export class LocalRun implements Run {
+  readonly status: Status;
+  readonly state: string;
+  readonly events: readonly string[];
+  readonly httpStatus: number;
+  readonly subject: Subject | undefined;
+  readonly notes: Readonly<Record<string, unknown>>;
+  readonly explanation: Explanation | undefined;
+  readonly #errand: Errand;
+  readonly #pass: Pass;
+  readonly #flow: Flow | undefined;
+
+  constructor(errand: Errand, pass: Pass, ending: Ending) {
+    const { visit, inner } = pass.setting;
+    this.status = ending as Status;
+    this.state = pass.cursor.state.name;
+    this.events = ending === 'waiting' ? pass.cursor.state.events : NO_EVENTS;
+    this.httpStatus = ending === 'shown' ? 200 : statusOf(pass);
+    this.subject = visit.subject;
+    this.notes = visit.notes;
+    this.explanation = inner.explanation;
+    this.#errand = errand;
+    this.#pass = pass;
+    this.#flow = ending === 'waiting' ? (pass as FlowPass).toFlow(ending) : undefined;
+  }
+
+  async send(event: string, input: Input = NOTHING): Promise<Run> {
+    const session = new LocalSession(this.#pass.setting.visit.session);
+    return startRun({
+      ...this.#errand,
+      surroundings: { session },
+      continuation: this.continueWith(event, input),
+    });
+  }
+
+  /** What the next pass needs in order to take a reply. */
+  continueWith(event: string, input: Input): Continuation {
+    if (!this.#flow) {
+      throw new Error(
+        `This run is ${this.status} at ${this.state} and waits for no event. Start a new visit.`,
+      );
+    }
+    const refusal = checkOffer(this.#pass.cursor.state, event);
+    if (refusal) throw refusal;
+    return { flow: this.#flow, reply: { event, input } };
+  }
+}

@@ -1,0 +1,69 @@
+import type { AnyStateMachine } from 'xstate';
+import type { NavigationNode } from '../model/declare.js';
+import { suggest } from '../model/problems.js';
+import type { Status } from '../model/visit.js';
+import { type Blueprint, drawBlueprint, type SiteOptions, type WovenNode } from '../weave/blueprint.js';
+import { compose } from '../weave/composite.js';
+import { NOTHING, type VisitOptions } from './live-visit.js';
+import { probe, type Run, startRun } from './run.js';
+
+/** A woven site. It never changes. Each method takes a node or its name. */
+export interface Site {
+  readonly home: NavigationNode;
+  readonly nodes: readonly NavigationNode[];
+  /** The names of the aspects around a node, outermost first, and then its own. */
+  layers(node: NavigationNode | string): string[];
+  /** The node's layers as one XState machine, each inside the `OK` of the one around it. Its input is `{ visit }`. */
+  machine(node: NavigationNode | string): AnyStateMachine;
+  /** Runs a node's layers without HTTP, and without calling `show`. Rejects if a function fails. */
+  visit(node: NavigationNode | string, options?: VisitOptions): Promise<Run>;
+  /** The status that a visit would have. Each effect is taken to give its first event, and is not called. */
+  probe(node: NavigationNode | string, options?: VisitOptions): Promise<Status>;
+}
+
+const blueprints = new WeakMap<Site, Blueprint>();
+
+/**
+ * Weaves aspects around nodes. Throws one `WeaveError` that lists every problem, each with its fix.
+ *
+ * @example
+ * const site = weave({ home, nodes: [home, book], aspects: [terms] });
+ */
+export function weave(options: SiteOptions): Site {
+  const blueprint = drawBlueprint(options ?? NOTHING);
+  const machines = new Map<WovenNode, AnyStateMachine>();
+  const site = Object.freeze<Site>({
+    home: blueprint.home,
+    nodes: Object.freeze([...blueprint.nodes.values()].map(({ node }) => node)),
+    layers: (node) => findNode(blueprint, node).layers.map(({ name }) => name),
+    machine(node) {
+      const woven = findNode(blueprint, node);
+      const machine = machines.get(woven) ?? compose(woven.layers);
+      machines.set(woven, machine);
+      return machine;
+    },
+    visit: async (node, given = NOTHING) =>
+      startRun({ blueprint, woven: findNode(blueprint, node), options: given }),
+    probe: async (node, given = NOTHING) =>
+      probe({ blueprint, woven: findNode(blueprint, node), options: given }),
+  });
+  blueprints.set(site, blueprint);
+  return site;
+}
+
+/** The inside of a site, for the other parts of this package. */
+export function blueprintOf(site: Site): Blueprint {
+  const blueprint = blueprints.get(site);
+  if (!blueprint)
+    throw new TypeError('This is not a site. Pass what weave() returns, from the same copy of Gateweave.');
+  return blueprint;
+}
+
+/** A node of a site, with its layers. A node that only shares a name with one is not it. */
+export function findNode(blueprint: Blueprint, node: NavigationNode | string): WovenNode {
+  const name = typeof node === 'string' ? node : node?.name;
+  const woven = blueprint.nodes.get(name);
+  if (woven && (typeof node === 'string' || woven.node === node)) return woven;
+  const hint = woven ? 'Another node has that name.' : suggest(String(name), blueprint.nodes.keys());
+  throw new Error(`"${name}" is not among the nodes given to weave(). ${hint}`);
+}

@@ -1,0 +1,49 @@
+import { withDeadline } from './deadline.js';
+
+/** The undo functions of one request. */
+export class UndoStack {
+  readonly #pending: (() => unknown)[] = [];
+  readonly #timeLimit: number;
+  #unwinding: Promise<void> | undefined;
+
+  constructor(timeLimit: number) {
+    this.#timeLimit = timeLimit;
+  }
+
+  /** How many functions wait to be run. */
+  get size(): number {
+    return this.#pending.length;
+  }
+
+  /** Registers a function. After the request was aborted, as when an effect outlasts its time, it runs at once. */
+  push(undo: () => unknown): void {
+    if (typeof undo !== 'function')
+      throw new TypeError('visit.onAbort needs a function: onAbort(() => refund()).');
+    if (this.#unwinding) this.#unwinding = this.#unwinding.then(() => this.#run([undo]));
+    else this.#pending.push(undo);
+  }
+
+  /** Runs every function once, last first. */
+  unwind(): Promise<void> {
+    this.#unwinding ??= this.#run(this.#pending.splice(0));
+    return this.#unwinding;
+  }
+
+  /** Runs the functions from `start` up to `end` now, and leaves the others in their places. */
+  unwindPart(start: number, end: number): Promise<void> {
+    const part = this.#pending.slice(start, end);
+    this.#pending.fill(() => {}, start, end);
+    return this.#run(part);
+  }
+
+  // One undo that fails must neither stop the others nor hide why the request ended.
+  async #run(undos: (() => unknown)[]): Promise<void> {
+    for (const undo of undos.reverse()) {
+      try {
+        await withDeadline(Promise.resolve(undo()), this.#timeLimit, 'An undo');
+      } catch (error) {
+        console.error('Gateweave could not undo an effect:', error);
+      }
+    }
+  }
+}

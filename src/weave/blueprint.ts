@@ -1,0 +1,165 @@
+import { bindStates } from '../model/bindings.js';
+import { checkPage } from '../model/check-member.js';
+import { checkStatechart } from '../model/check-statechart.js';
+import { type Aspect, isAspect, isNode, type Member, type NavigationNode } from '../model/declare.js';
+import { checkKeys, label, type Report, suggest, WeaveError } from '../model/problems.js';
+import { checkRoutes } from '../model/routes.js';
+import { readStatechart } from '../model/statechart.js';
+import { Containment } from './containment.js';
+import { Layer } from './layer.js';
+import { checkOrderNames, orderAspects } from './order.js';
+
+/** What a site is woven from. */
+export interface SiteOptions {
+  /** The node at which visitors start. It is one of `nodes`. */
+  readonly home: NavigationNode;
+  /** Every node, in the order in which paths are tried. Nodes that serve only as pages need not be listed. */
+  readonly nodes: readonly NavigationNode[];
+  /** The outermost aspects, in order. The aspects inside them need not be listed. */
+  readonly aspects?: readonly Aspect[];
+  /** The milliseconds that a check, effect, invoked promise, `load` or undo may take. 10,000 by default. */
+  readonly timeLimit?: number;
+  /** How many checks and effects one layer may run in one request. 100 by default. */
+  readonly stepLimit?: number;
+}
+
+/** A node with its layers, outermost first. The last is the node's own. */
+export interface WovenNode {
+  readonly node: NavigationNode;
+  readonly layers: readonly Layer[];
+  /** Whether one of its layers has a page that waits. */
+  readonly canWait: boolean;
+}
+
+/** A site that passed every check. */
+export interface Blueprint {
+  readonly home: NavigationNode;
+  /** The nodes that can be visited, by name, in the order of their declaration. */
+  readonly nodes: ReadonlyMap<string, WovenNode>;
+  readonly timeLimit: number;
+  readonly stepLimit: number;
+}
+
+const SITE_KEYS = ['home', 'nodes', 'aspects', 'timeLimit', 'stepLimit'];
+const DEFAULT_MACHINE = { initial: 'Showing', states: { Showing: {} } };
+const LARGEST_LIMIT = 2 ** 31 - 1;
+
+/** Checks a site and gives each node its layers, or throws one error with every problem. */
+export function drawBlueprint(options: SiteOptions): Blueprint {
+  const problems = new Set<string>();
+  const report: Report = (cause, fix) => problems.add(`${cause} Fix: ${fix}`);
+  const { home, timeLimit = 10_000, stepLimit = 100 } = options;
+  checkKeys(options, SITE_KEYS, 'The site', report);
+  for (const [name, limit] of Object.entries({ timeLimit, stepLimit })) {
+    if (!(Number.isInteger(limit) && limit > 0 && limit <= LARGEST_LIMIT)) {
+      report(`The site's ${name} is ${limit}.`, `Use a whole number from 1 to ${LARGEST_LIMIT}.`);
+    }
+  }
+  const listed = new Set(readList(options.nodes, 'nodes', isNode, report));
+  if (!isNode(home)) report('The site has no home.', 'Pass the node at which visitors start as "home".');
+  else if (!listed.has(home)) report(`The home, "${home.name}", is not in "nodes".`, 'Add it there.');
+
+  const containment = new Containment(readList(options.aspects ?? [], 'aspects', isAspect, report), report);
+  const contained = containment.nodes();
+  for (const node of listed) containment.add(node);
+  const { layers, pages } = makeLayers(containment, report);
+  for (const node of contained.filter((one) => !listed.has(one) && !pages.has(one))) {
+    report(
+      `${label(node)} is in an aspect but not in "nodes".`,
+      'Add it there, or take it out of "contains".',
+    );
+  }
+  for (const page of pages) checkPage(page, containment.containersOf(page), report);
+
+  const nodes = new Map<string, WovenNode>();
+  const companions = new Map<Member, Set<string>>();
+  for (const node of listed) {
+    const aspects = orderAspects(node, containment, report);
+    const members = [...aspects, node];
+    for (const member of members.filter(({ order }) => order)) {
+      companions.set(
+        member,
+        new Set([...(companions.get(member) ?? []), ...aspects.map(({ name }) => name)]),
+      );
+    }
+    const own = members.flatMap((member) => layers.get(member) ?? []);
+    if (node.path !== undefined && node.public !== true && aspects.length === 0 && layers.get(node)?.isOpen) {
+      report(
+        `${label(node)} has a path and nothing protects it.`,
+        'Put it in an aspect, or say public: true.',
+      );
+    }
+    nodes.set(node.name, { node, layers: own, canWait: own.some((layer) => layer.has('page')) });
+  }
+  for (const [member, names] of companions) checkOrderNames(containment.add(member), names, report);
+  checkNames(containment, report);
+  checkRoutes(
+    [...listed].map((node) => containment.add(node)),
+    report,
+  );
+  if (problems.size > 0) throw new WeaveError([...problems]);
+  return { home, nodes, timeLimit, stepLimit };
+}
+
+function readList<Item>(
+  list: unknown,
+  key: string,
+  fits: (item: unknown) => item is Item,
+  report: Report,
+): Item[] {
+  const fix = `Make it an array of what ${key.slice(0, -1)}() returns.`;
+  if (!Array.isArray(list)) {
+    report(`The site's "${key}" is not an array.`, fix);
+    return [];
+  }
+  for (const [index, item] of list.entries()) {
+    if (!fits(item)) report(`Entry ${index} of "${key}" is not one of those.`, fix);
+  }
+  return list.filter(fits);
+}
+
+/** Pages join the members on the way, and are met later in the same loop. */
+function makeLayers(
+  containment: Containment,
+  report: Report,
+): { layers: Map<Member, Layer>; pages: Set<NavigationNode> } {
+  const layers = new Map<Member, Layer>();
+  const pages = new Set<NavigationNode>();
+  for (const [member, checked] of containment.members) {
+    for (const page of Object.values(checked.pages ?? {}).filter(isNode)) {
+      pages.add(page);
+      containment.add(page);
+    }
+    const machine = checked.machine ?? (isNode(member) ? DEFAULT_MACHINE : undefined);
+    if (!machine) continue;
+    try {
+      const chart = readStatechart(machine);
+      checkStatechart(chart, label(member), report);
+      layers.set(member, new Layer(checked, chart, bindStates(checked, chart, report)));
+    } catch (error) {
+      report(
+        `${label(member)} has a machine that cannot be read: ${(error as Error).message}.`,
+        'Correct its config.',
+      );
+    }
+  }
+  return { layers, pages };
+}
+
+function checkNames(containment: Containment, report: Report): void {
+  const taken = new Set<string>();
+  const nodeNames = new Set(containment.nodes().map(({ name }) => name));
+  for (const member of containment.members.values()) {
+    if (taken.has(member.name)) {
+      report(
+        `The name "${member.name}" is a duplicate: two nodes or aspects have it.`,
+        'Rename one of them.',
+      );
+    }
+    taken.add(member.name);
+    for (const link of isNode(member) ? (member.links ?? []) : []) {
+      if (!nodeNames.has(link))
+        report(`${label(member)} links to "${link}", which is no node.`, suggest(link, nodeNames));
+    }
+  }
+}

@@ -1,0 +1,180 @@
+import {
+  type AnyActorLogic,
+  type AnyActorRef,
+  type AnyActorScope,
+  type AnyEventObject,
+  type AnyMachineSnapshot,
+  type AnyStateMachine,
+  and,
+  createMachine,
+  type ExecutableActionObject,
+  pathToStateValue,
+  type StateValue,
+  transition,
+} from 'xstate';
+import { goalOf } from '../model/bindings.js';
+import type { Member } from '../model/declare.js';
+import { isHistory, type Statechart, toList } from '../model/statechart.js';
+import type { Visit } from '../model/visit.js';
+import { initialContext, rewrite } from './rewrite.js';
+
+/** What a machine holds besides its state. */
+export interface LayerData {
+  /** The context, without the visit. */
+  readonly context: object;
+  /** For each history state, the ids of the states that it stands for. */
+  readonly history: Readonly<Record<string, readonly string[]>>;
+}
+
+/** A promise that the machine has invoked and now waits for. */
+export interface Invocation {
+  readonly id: string;
+  readonly logic: AnyActorLogic;
+  readonly input: unknown;
+}
+
+/** XState's answer to one question. */
+export interface Answer {
+  readonly path: string;
+  readonly data: LayerData | undefined;
+  /** The custom actions to run, in order. */
+  readonly actions: readonly (() => void)[];
+  readonly invocation: Invocation | undefined;
+  /** False if every transition for the event was held back by its guard. */
+  readonly taken: boolean;
+  /** Whether no guard, action or history took part, so that the answer holds for every visit. */
+  readonly constant: boolean;
+}
+
+/** How many eventless transitions and raised events may follow one event. */
+export const MAX_MICROSTEPS = 1000;
+
+const INERT = { status: 'active', output: undefined, error: undefined } as const;
+
+/** Puts questions about one layer to XState's pure `transition`. Nothing else decides where an event leads. */
+export class Oracle {
+  readonly #name: string;
+  readonly #chart: Statechart;
+  readonly #machine: AnyStateMachine;
+  readonly #hasHistory: boolean;
+  #guardsAsked = 0;
+
+  constructor(member: Member, chart: Statechart) {
+    this.#name = member.name;
+    this.#chart = chart;
+    this.#hasHistory = [...chart.states.values()].some(isHistory);
+    // These two leave a sign when a guard or an action takes part, even one that changes nothing.
+    const countGuard = (): boolean => ++this.#guardsAsked > 0;
+    const markActions = (): void => {};
+    const config = rewrite(chart, {
+      transition: (one) => (one.guard ? { ...one, guard: and([countGuard, one.guard as never]) } : one),
+      actions: (actions) => [markActions, ...actions],
+      // A final goal ends the layer for good: no handler at the root can leave it again.
+      state: (state, { path }) => (path === goalOf(member) ? { ...state, type: 'final' } : state),
+    });
+    const context = ({ input }: { input: Visit }): object => initialContext(chart, input);
+    this.#machine = createMachine(
+      { ...config, context, options: { maxIterations: MAX_MICROSTEPS } } as never,
+      chart.implementations as never,
+    );
+  }
+
+  /** Where the machine first comes to rest. */
+  start(visit: Visit): Answer {
+    const answer = this.#ask((scope) => this.#machine.getInitialSnapshot(scope, visit));
+    return { ...answer, taken: true, constant: answer.constant && !this.#chart.config.context };
+  }
+
+  /** Where an event leads from a resting state. */
+  step(path: string, data: LayerData | undefined, event: AnyEventObject, visit: Visit): Answer {
+    const machine = this.#machine;
+    const history = Object.entries(data?.history ?? {}).map(([id, states]) => [
+      id,
+      states.map((state) => (machine as unknown as { idMap: Map<string, unknown> }).idMap.get(state)),
+    ]);
+    const from = machine.resolveState({
+      value: pathToStateValue(path.split('.')),
+      context: { ...data?.context, visit },
+      historyValue: Object.fromEntries(history),
+    });
+    let taken = true;
+    const answer = this.#ask((scope) => {
+      const next = machine.transition(from, event, scope);
+      taken = next !== from || machine.getTransitionData(from, event).length > 0;
+      return next;
+    });
+    return { ...answer, taken };
+  }
+
+  #ask(question: (scope: AnyActorScope) => AnyMachineSnapshot): Omit<Answer, 'taken'> {
+    const guardsBefore = this.#guardsAsked;
+    // Given the machine itself, `transition` would first start it with no visit, and run its guards on nothing.
+    const logic = {
+      getInitialSnapshot: () => INERT,
+      getPersistedSnapshot: () => INERT,
+      transition: (_from: unknown, _event: unknown, scope: AnyActorScope) => question(scope),
+    } as AnyActorLogic;
+    const [snapshot, actions] = transition(logic, INERT, { type: 'ask' }) as [
+      AnyMachineSnapshot,
+      ExecutableActionObject[],
+    ];
+    if (snapshot.status === 'error') throw snapshot.error;
+    const path = toPath(snapshot.value);
+    return {
+      path,
+      data: dataOf(snapshot),
+      actions: actions.flatMap((action) => this.#toRunnable(action)),
+      invocation: this.#invocationAt(path, snapshot, actions),
+      constant: guardsBefore === this.#guardsAsked && actions.length === 0 && !this.#hasHistory,
+    };
+  }
+
+  #toRunnable({ type, info, params, exec }: ExecutableActionObject): (() => void)[] {
+    const details = params as { delay?: unknown; label?: string; value?: unknown } | undefined;
+    if (type === 'xstate.sendTo' || (type === 'xstate.raise' && details?.delay !== undefined)) {
+      throw new Error(
+        `"${this.#name}" sends a delayed event or one to an actor. Use an effect in its place.`,
+      );
+    }
+    if (type === 'xstate.log') return [() => console.log(...toList(details?.label), details?.value)];
+    if (type.startsWith('xstate.')) return [];
+    if (!exec)
+      throw new Error(`"${this.#name}" uses the action "${type}", which is missing. Give it to setup().`);
+    return [() => exec(info, params)];
+  }
+
+  #invocationAt(
+    path: string,
+    snapshot: AnyMachineSnapshot,
+    actions: ExecutableActionObject[],
+  ): Invocation | undefined {
+    const children = Object.values(snapshot.children) as (AnyActorRef & { logic: AnyActorLogic })[];
+    const [child, ...others] = children;
+    if (!child) return undefined;
+    const spawns = actions.map(({ params }) => params as { actorRef?: unknown; input?: unknown } | undefined);
+    const spawn = spawns.find((params) => params?.actorRef === child);
+    if (!spawn || others.length > 0 || !this.#chart.states.get(path)?.config.invoke) {
+      throw new Error(
+        `"${this.#name}" spawns an actor, which cannot outlive a request. Invoke a promise instead.`,
+      );
+    }
+    return { id: child.id, logic: child.logic, input: spawn.input };
+  }
+}
+
+function toPath(value: StateValue): string {
+  if (typeof value === 'string') return value;
+  const [key, inner] = Object.entries(value)[0] as [string, StateValue];
+  return `${key}.${toPath(inner)}`;
+}
+
+function dataOf(snapshot: AnyMachineSnapshot): LayerData | undefined {
+  const { visit: _visit, ...context } = snapshot.context;
+  const history = Object.entries(snapshot.historyValue).map(([id, states]) => [
+    id,
+    states.map((state) => state.id),
+  ]);
+  return Object.keys(context).length + history.length > 0
+    ? { context, history: Object.fromEntries(history) }
+    : undefined;
+}
