@@ -45,18 +45,26 @@ export function toSubject(candidate: unknown): Subject | undefined {
 /** One request's visit. Functions are getters, so that they can be destructured and cost nothing until then. */
 export class LiveVisit implements Visit {
   readonly node: string;
-  subject: Subject | undefined;
   readonly params: Params;
   readonly query: Input;
   readonly notes: Record<string, unknown> = {};
   readonly #inner: VisitState;
+  #subject: Subject | undefined;
 
   constructor(inner: VisitState, options: VisitOptions) {
     this.#inner = inner;
     this.node = inner.node.name;
-    this.subject = toSubject(options.subject);
+    this.#subject = toSubject(options.subject);
     this.params = options.params ?? NOTHING;
     this.query = options.query ?? NOTHING;
+  }
+
+  get subject(): Subject | undefined {
+    return this.#subject;
+  }
+
+  set subject(subject: Subject | undefined) {
+    this.#subject = toSubject(subject);
   }
 
   get input(): Input {

@@ -38,7 +38,10 @@ export function statusOf({ missing, cursor, setting }: Pass): number {
 }
 
 /** The error for an event that a page does not offer, if this is one. */
-export function checkOffer({ name, events }: RestingState, event: unknown): Error | undefined {
+export function checkOffer(
+  { name, events }: Pick<RestingState, 'name' | 'events'>,
+  event: unknown,
+): Error | undefined {
   if (typeof event === 'string' && events.includes(event)) return undefined;
   const sent = typeof event === 'string' ? `the event "${event.slice(0, 80)}"` : 'a reply without one event';
   return new Error(`${name} does not offer ${sent}. Send one of: ${quoted(events)}.`);

@@ -29,6 +29,9 @@ export interface WovenNode {
   readonly layers: readonly Layer[];
   /** Whether one of its layers has a page that waits. */
   readonly canWait: boolean;
+  readonly hasEffects: boolean;
+  /** Whether it has an aspect, or rules of its own. */
+  readonly isProtected: boolean;
 }
 
 /** A site that passed every check. */
@@ -83,13 +86,20 @@ export function drawBlueprint(options: SiteOptions): Blueprint {
       );
     }
     const own = members.flatMap((member) => layers.get(member) ?? []);
-    if (node.path !== undefined && node.public !== true && aspects.length === 0 && layers.get(node)?.isOpen) {
+    const isProtected = aspects.length > 0 || !layers.get(node)?.isOpen;
+    if (node.path !== undefined && node.public !== true && !isProtected) {
       report(
         `${label(node)} has a path and nothing protects it.`,
         'Put it in an aspect, or say public: true.',
       );
     }
-    nodes.set(node.name, { node, layers: own, canWait: own.some((layer) => layer.has('page')) });
+    nodes.set(node.name, {
+      node,
+      layers: own,
+      isProtected,
+      canWait: own.some((layer) => layer.has('page')),
+      hasEffects: own.some((layer) => layer.has('effect')),
+    });
   }
   for (const [member, names] of companions) checkOrderNames(containment.add(member), names, report);
   checkNames(containment, report);

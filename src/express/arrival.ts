@@ -1,0 +1,66 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Params } from '../model/visit.js';
+import type { Flow } from '../run/flow.js';
+import type { WovenNode } from '../weave/blueprint.js';
+import type { Body } from './body.js';
+import { deliver, type Handler } from './delivery.js';
+import type { Exchange } from './exchange.js';
+import { versionOf } from './gate.js';
+import { Journey } from './journey.js';
+import { isCrossSite, isSafe, isSpeculative } from './origin.js';
+import { NOTICES, Refusal } from './refusal.js';
+import { cookieNotSent } from './session.js';
+import { keep } from './submission.js';
+
+/** The ticket which says that a flow had to start again. */
+export const RESTARTED = 'restarted';
+
+/** A request for a node, as opposed to a reply to one of its pages. */
+export interface Arrival {
+  readonly woven: WovenNode;
+  readonly params: Params;
+  /** Set for an unsafe request. */
+  readonly body: Body | undefined;
+  readonly handler: Handler;
+}
+
+/** Runs a node's layers for a request, and shows the node, a page or a refusal. */
+export async function arrive(exchange: Exchange, { woven, params, body, handler }: Arrival): Promise<void> {
+  const { request: req, gate, cookies } = exchange;
+  if (!isSafe(req.method) && isCrossSite(req, gate.trustedOrigins)) throw new Refusal(NOTICES.crossSite);
+  if (woven.isProtected) exchange.keepPrivate();
+  if (woven.hasEffects && isSpeculative(req)) throw new Refusal(NOTICES.speculative);
+  const identifying = exchange.identify();
+  if (identifying) await identifying;
+  // A public page that greets the visitor by name is theirs alone too.
+  if (exchange.identified) exchange.keepPrivate();
+
+  const ticket =
+    woven.canWait && req.method === 'GET' && cookies.mayHaveTicket && cookies.takeTicket(exchange.urlKey);
+  const flow = ticket && ticket !== RESTARTED ? await redeem(exchange, ticket, woven, params) : undefined;
+  const journey = new Journey(exchange, woven, params, body?.input, flow && { flow });
+  return journey.run((ending) => {
+    if (ending === 'shown') return deliver(exchange, woven, journey.pass.setting.inner.undo, handler);
+    if (ending === 'refused') return journey.refuse();
+    if (ticket === RESTARTED) return journey.wait(undefined, 'That page had expired. Please try again.');
+    return journey.wait(body && keep(req, body));
+  });
+}
+
+/** The flow that a reply parked for this request, if it still holds. */
+async function redeem(
+  exchange: Exchange,
+  ticket: string,
+  woven: WovenNode,
+  params: Params,
+): Promise<Flow | undefined> {
+  const { gate, session, binding } = exchange;
+  const envelope = await gate.vault.take(ticket, binding);
+  if (!envelope) return undefined;
+  if (envelope.logOn !== session.logOn) {
+    if (session.logOn === undefined && session.mayLoseCookie) throw cookieNotSent();
+    return undefined;
+  }
+  const fits = envelope.node === woven.node.name && envelope.version === versionOf(woven);
+  return fits && isDeepStrictEqual(envelope.params, params) ? envelope.flow : undefined;
+}

@@ -1,0 +1,121 @@
+import { parse } from 'node:querystring';
+import type { Request, Response } from 'express';
+import { isRecord } from '../model/statechart.js';
+import type { Input } from '../model/visit.js';
+import { NOTHING } from '../run/live-visit.js';
+import { NOTICES, Refusal } from './refusal.js';
+
+/** The most that Gateweave reads of a body, in bytes. */
+export const BODY_LIMIT = 100 * 1024;
+
+/** A request's body, as far as Gateweave could read it. */
+export interface Body {
+  /** The fields, or the refusal that using them brings. */
+  readonly input: Input | Refusal;
+  /** What a body parser makes of it. */
+  readonly value?: unknown;
+  /** The bytes, or the first of them, if no parser had read them before. */
+  readonly raw?: Buffer;
+  readonly size: number;
+  /** Whether `value` or `raw` is all that was sent. */
+  readonly whole: boolean;
+}
+
+const peeked = new WeakMap<Request, Promise<Body>>();
+
+/** Reads a form or JSON body, and leaves it in the stream, so that a parser further on still gets it. */
+export function readBody(req: Request, res: Response): Promise<Body> {
+  if (req.readableEnded && hasBody(req)) return Promise.resolve(fromParser(req));
+  const body = peeked.get(req) ?? fromStream(req, res);
+  peeked.set(req, body);
+  return body;
+}
+
+/** Whether the body is declared as a URL-encoded form. */
+export function isForm(req: Request): boolean {
+  return Boolean(req.is('urlencoded'));
+}
+
+/** Whether the body is declared as JSON. */
+export function isJson(req: Request): boolean {
+  return Boolean(req.is(['json', '+json']));
+}
+
+/** Parses the bytes of a form or of JSON. A form's repeated field becomes an array. */
+export function parseBody(raw: Buffer | string, json: boolean): Pick<Body, 'input' | 'value'> {
+  const text = raw.toString().replace(/^\uFEFF/, '');
+  if (!json) {
+    const value = parse(text, '&', '=', { maxKeys: 0 });
+    return { input: value, value };
+  }
+  try {
+    const value: unknown = JSON.parse(text || '{}');
+    return { input: isRecord(value) ? value : new Refusal(NOTICES.malformed), value };
+  } catch {
+    return { input: new Refusal(NOTICES.malformed) };
+  }
+}
+
+function hasBody({ headers }: Request): boolean {
+  return headers['transfer-encoding'] !== undefined || Number(headers['content-length'] ?? 0) > 0;
+}
+
+function fromParser(req: Request): Body {
+  const value: unknown = req.body;
+  const size = Number(req.headers['content-length'] ?? 0);
+  // A multipart parser keeps the files somewhere else.
+  const whole = value !== undefined && !req.is('multipart');
+  if (typeof value === 'string' || Buffer.isBuffer(value)) {
+    const readable = isForm(req) || isJson(req);
+    return {
+      input: readable ? parseBody(value, isJson(req)).input : new Refusal(NOTICES.unsupported),
+      value,
+      size,
+      whole,
+    };
+  }
+  return { input: isRecord(value) ? value : new Refusal(NOTICES.malformed), value, size, whole };
+}
+
+async function fromStream(req: Request, res: Response): Promise<Body> {
+  if (!hasBody(req)) return { input: NOTHING, size: 0, whole: true };
+  const { 'content-type': type = '', 'content-encoding': encoding = 'identity' } = req.headers;
+  const charset = /charset="?([\w-]+)/i.exec(type)?.[1] ?? 'utf-8';
+  if (!(isForm(req) || isJson(req)) || encoding !== 'identity' || !/^(utf-?8|us-ascii)$/i.test(charset)) {
+    return { input: new Refusal(NOTICES.unsupported), size: 0, whole: false };
+  }
+  // Node discards an unread body by itself only if nobody has begun to read it.
+  res.once('finish', () => req.resume());
+  const raw = await peek(req);
+  if (raw.length > BODY_LIMIT)
+    return { input: new Refusal(NOTICES.tooLarge), raw, size: raw.length, whole: false };
+  return { ...parseBody(raw, isJson(req)), raw, size: raw.length, whole: true };
+}
+
+function peek(req: Request): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    const stop = (): void => void req.off('readable', take).off('close', abort);
+    const abort = (): void => {
+      stop();
+      reject(new Refusal(NOTICES.malformed));
+    };
+    const take = (): boolean => {
+      while (size <= BODY_LIMIT && req.readableLength > 0) {
+        const chunk: Buffer = req.read();
+        chunks.push(chunk);
+        size += chunk.length;
+      }
+      if (size <= BODY_LIMIT && !req.complete) return false;
+      stop();
+      const bytes = Buffer.concat(chunks);
+      // This must happen in the same tick as the last read, or the stream ends.
+      if (size > 0) req.unshift(bytes);
+      resolve(bytes);
+      return true;
+    };
+    if (req.destroyed) abort();
+    else if (!take()) req.on('readable', take).on('close', abort);
+  });
+}

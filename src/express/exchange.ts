@@ -1,0 +1,160 @@
+import type { NextFunction, Request, Response } from 'express';
+import type { NavigationNode } from '../model/declare.js';
+import type { Client, Form, Input, Params, Problem, Subject } from '../model/visit.js';
+import { isPromise, withDeadline } from '../run/deadline.js';
+import { StoreUnavailable } from '../run/flow-store.js';
+import { NOTHING, NotFound, type Surroundings, toSubject, VisitState } from '../run/live-visit.js';
+import { isJson } from './body.js';
+import { Cookies, digest } from './cookies.js';
+import type { Gate } from './gate.js';
+import { forbidFraming, keepPrivate } from './headers.js';
+import { HttpVisit } from './page-visit.js';
+import { plainPage } from './plain-page.js';
+import { NOTICES, Refusal } from './refusal.js';
+import { HttpSession } from './session.js';
+import { localUrl, urlKey } from './url.js';
+
+/** One request and its response, with the ways in which Gateweave itself can answer. */
+export class Exchange implements Surroundings {
+  readonly gate: Gate;
+  readonly request: Request;
+  readonly response: Response;
+  readonly next: NextFunction;
+  readonly session: HttpSession;
+  readonly cookies: Cookies;
+  /** The subject that `identify` gave. */
+  identified: Subject | undefined;
+  readonly #base: string;
+  #visit: HttpVisit | undefined;
+  #private = false;
+
+  constructor(gate: Gate, base: string, req: Request, res: Response, next: NextFunction) {
+    this.gate = gate;
+    this.#base = base;
+    this.request = req;
+    this.response = res;
+    this.next = next;
+    this.session = new HttpSession(req);
+    this.cookies = new Cookies(req, res);
+  }
+
+  get client(): Client {
+    const { browser } = this.cookies;
+    return { address: this.request.ip, browser: browser && digest(browser) };
+  }
+
+  /** The URL that was asked for, safe to redirect or post to. */
+  get url(): string {
+    return localUrl(this.request.originalUrl);
+  }
+
+  /** The URL as flows and tickets are filed under it. */
+  get urlKey(): string {
+    return urlKey(this.url);
+  }
+
+  /** What a flow is sealed to: this browser and this URL. */
+  get binding(): string {
+    return `${this.cookies.ensureBrowser()} ${this.urlKey}`;
+  }
+
+  /** Asks the application who is visiting. It returns a promise only if `identify` does. */
+  identify(): Promise<void> | undefined {
+    const { session } = this;
+    const found = this.gate.identify?.(this.request, {
+      get session() {
+        return session.read();
+      },
+    });
+    const take = (subject: unknown): undefined => {
+      this.identified = toSubject(subject);
+    };
+    return isPromise(found)
+      ? withDeadline(found, this.gate.blueprint.timeLimit, '"identify"').then(take)
+      : take(found);
+  }
+
+  /** Makes the visit to a node, and puts it at `req.visit`. */
+  beginVisit(
+    node: NavigationNode,
+    params: Params,
+    input?: Input | Error,
+  ): { visit: HttpVisit; inner: VisitState } {
+    const { blueprint } = this.gate;
+    const inner = new VisitState(node, blueprint.timeLimit, input, this);
+    const visit = new HttpVisit(
+      inner,
+      { subject: this.identified, params, query: this.request.query },
+      blueprint,
+      this.#base,
+    );
+    this.#visit = visit;
+    this.request.visit = visit;
+    return { visit, inner };
+  }
+
+  /** Keeps the response out of shared caches. */
+  keepPrivate(): void {
+    if (!this.#private) keepPrivate(this.response);
+    this.#private = true;
+  }
+
+  /** Sends the browser to a URL of this site, by GET. */
+  redirect(url: string): void {
+    this.keepPrivate();
+    this.response.status(303).setHeader('Location', url).end();
+  }
+
+  /** Answers in place of the node: with a page for a browser, or with RFC 9457 JSON. */
+  async present(problem: Problem, page = this.gate.noticePage, form?: Form): Promise<void> {
+    const { request: req, response: res } = this;
+    const visit = this.#visit ?? this.beginVisit(this.gate.blueprint.home, NOTHING).visit;
+    Object.assign(visit, { problem, form });
+    this.keepPrivate();
+    forbidFraming(res);
+    res.status(problem.status).setHeader('Cache-Control', 'private, no-store');
+    if (problem.status === 401) res.setHeader('WWW-Authenticate', 'Form');
+    if (problem.retryAt) {
+      res.setHeader('Retry-After', Math.max(1, Math.ceil((problem.retryAt.getTime() - Date.now()) / 1000)));
+    }
+    if (wantsJson(req)) {
+      res.type('application/problem+json').json({ type: 'about:blank', ...problem, form });
+    } else if (page?.show) {
+      // What comes next is the handler that is being protected, so a page has no way there but with an error.
+      req.next = (error?: unknown) => this.next(toError(error ?? `the page "${page.name}" called next()`));
+      await page.show(req, res, req.next);
+    } else {
+      res.type('html').send(plainPage(problem, form, visit.home));
+    }
+  }
+
+  /** Ends the request after an error: with a notice if Gateweave knows the cause, else through Express. */
+  readonly fail = async (error: unknown): Promise<void> => {
+    const problem = noticeFor(error);
+    if (!problem || this.response.headersSent) return this.next(toError(error));
+    if (error instanceof StoreUnavailable) console.error(error);
+    try {
+      await this.present(problem);
+    } catch (second) {
+      this.next(toError(second));
+    }
+  };
+}
+
+function noticeFor(error: unknown): Problem | undefined {
+  if (error instanceof Refusal) return error.problem;
+  if (error instanceof StoreUnavailable)
+    return { ...NOTICES.storeDown, retryAt: new Date(Date.now() + 5000) };
+  return error instanceof NotFound ? NOTICES.notFound : undefined;
+}
+
+/** Express reads a falsy value, or `'route'`, as leave to go on. */
+function toError(thrown: unknown): object {
+  return typeof thrown === 'object' && thrown ? thrown : new Error(`The request failed: ${String(thrown)}`);
+}
+
+function wantsJson(req: Request): boolean {
+  const json = ['application/json', 'application/problem+json'];
+  const best = req.accepts(isJson(req) ? [...json, 'text/html'] : ['text/html', ...json]);
+  return best !== false && best !== 'text/html';
+}

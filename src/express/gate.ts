@@ -1,0 +1,83 @@
+import type { Request } from 'express';
+import { isNode, type NavigationNode } from '../model/declare.js';
+import { checkKeys } from '../model/problems.js';
+import type { Visit } from '../model/visit.js';
+import type { FlowStore } from '../run/flow-store.js';
+import { blueprintOf, type Site } from '../run/site.js';
+import type { Blueprint, WovenNode } from '../weave/blueprint.js';
+import { digest } from './cookies.js';
+import { MemoryFlows } from './memory-flows.js';
+import { Repeats } from './repeats.js';
+import { Vault } from './vault.js';
+
+/** The options of `router` and `guard`. */
+export interface RouterOptions {
+  /** What `openStore` gives. Without it, flows live in this process's memory. */
+  readonly store?: { readonly flows: FlowStore } | undefined;
+  /** Gives the subject, an object with an `id`, or undefined. For Passport: `(req) => req.user`. */
+  readonly identify?: ((req: Request, visit: Pick<Visit, 'session'>) => unknown) | undefined;
+  /** Shows `req.visit.problem` wherever no machine has a page for it, and `req.visit.form` if there is one. */
+  readonly noticePage?: NavigationNode | undefined;
+  /** Other origins whose pages may send unsafe requests, such as `https://app.example.com`. */
+  readonly trustedOrigins?: readonly string[] | undefined;
+  /** The milliseconds for which a page waits. 30 minutes by default. */
+  readonly flowLifetime?: number | undefined;
+}
+
+/** A site with its options for HTTP. */
+export interface Gate extends Pick<RouterOptions, 'identify' | 'noticePage'> {
+  readonly blueprint: Blueprint;
+  readonly trustedOrigins: readonly string[];
+  readonly flowLifetime: number;
+  readonly vault: Vault;
+  readonly repeats: Repeats;
+}
+
+const KEYS = ['store', 'identify', 'noticePage', 'trustedOrigins', 'flowLifetime'];
+
+// A site's router and guards share these, so that any of them can take a reply to another's page.
+const shared = new WeakMap<Blueprint, { flows: MemoryFlows; repeats: Repeats }>();
+
+/** Checks the options, so that a mistake stops the server from starting. */
+export function createGate(site: Site, options: RouterOptions, owner: string): Gate {
+  const blueprint = blueprintOf(site);
+  const { store, identify, noticePage, trustedOrigins = [], flowLifetime = 30 * 60_000 } = options;
+  const refuse = (cause: string, fix: string): never => {
+    throw new TypeError(`${cause} ${fix}`);
+  };
+  checkKeys(options, KEYS, owner, refuse);
+  if (store && !store.flows)
+    refuse(`${owner} got a store that is none.`, 'Pass the result of await openStore(url).');
+  if (identify && typeof identify !== 'function')
+    refuse('"identify" is no function.', 'Write (req) => req.user.');
+  if (noticePage && !(isNode(noticePage) && noticePage.show))
+    refuse('"noticePage" is no page.', 'Pass a node with "show".');
+  if (!(flowLifetime > 0 && Number.isSafeInteger(flowLifetime))) {
+    refuse(`"flowLifetime" is ${flowLifetime}.`, 'Give a whole number of milliseconds above 0.');
+  }
+  for (const origin of trustedOrigins) {
+    if (!URL.canParse(origin) || new URL(origin).origin !== origin || origin.includes('*')) {
+      refuse(
+        `"${origin}" in "trustedOrigins" is no origin.`,
+        'Write it like https://app.example.com, with no path.',
+      );
+    }
+  }
+  const common = shared.get(blueprint) ?? { flows: new MemoryFlows(), repeats: new Repeats() };
+  shared.set(blueprint, common);
+  const vault = new Vault(store?.flows ?? common.flows, blueprint.timeLimit);
+  return {
+    blueprint,
+    identify,
+    noticePage,
+    trustedOrigins: [...trustedOrigins],
+    flowLifetime,
+    vault,
+    repeats: common.repeats,
+  };
+}
+
+/** Changes whenever the layers of a node, or their rules, do. */
+export function versionOf({ layers }: WovenNode): string {
+  return digest(...layers.map(({ fingerprint }) => fingerprint)).slice(0, 22);
+}

@@ -1,0 +1,101 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { ErrorRequestHandler, NextFunction, Request, RequestHandler, Response } from 'express';
+import type { NavigationNode } from '../model/declare.js';
+import { findNode, type Site } from '../run/site.js';
+import type { WovenNode } from '../weave/blueprint.js';
+import { arrive } from './arrival.js';
+import { readBody } from './body.js';
+import type { Handler } from './delivery.js';
+import { Exchange } from './exchange.js';
+import { acceptReplies, catchErrors, type ExpressRoute, routeOf } from './express-route.js';
+import { createGate, type RouterOptions } from './gate.js';
+import { isSafe } from './origin.js';
+import { toParams } from './page-visit.js';
+import { NOTICES, Refusal } from './refusal.js';
+import { isReply, passOn, reply } from './reply.js';
+
+/** Replies that ended their flow, and now go down the routes again as the request that began it. */
+const cleared = new WeakMap<Request, WovenNode>();
+/** What to call if the handler of a request fails. */
+const failures = new WeakMap<Request, NextFunction>();
+
+const onError: ErrorRequestHandler = (error, req, _res, next) => {
+  const fail = failures.get(req) ?? next;
+  failures.delete(req);
+  fail(error);
+};
+
+/**
+ * Protects a route that the application already has with the layers of a node. The node's `show` is not used.
+ *
+ * @example
+ * app.route('/reports/:id').all(guard(site, report, { identify: (req) => req.user })).get(showReport);
+ */
+export function guard(
+  site: Site,
+  node: NavigationNode | string,
+  options: RouterOptions = {},
+): RequestHandler {
+  const gate = createGate(site, options, 'guard()');
+  const woven = findNode(gate.blueprint, node);
+  if (!woven.isProtected && woven.node.public !== true) {
+    throw new TypeError(
+      `Nothing protects "${woven.node.name}", so its guard would admit everyone. Put it in an aspect, or say public: true.`,
+    );
+  }
+  const start = (guarding: boolean, req: Request, res: Response, next: NextFunction): void => {
+    if (cleared.get(req) === woven && isDeepStrictEqual(toParams(req.params), req.visit.params)) {
+      next();
+      return;
+    }
+    const route = routeOf(req, gateweave);
+    if (route && woven.canWait) acceptReplies(route, gateweave, takeReply);
+    const exchange = new Exchange(gate, '', req, res, next);
+    intercept(exchange, woven, route, guarding).catch(exchange.fail);
+  };
+  const gateweave: RequestHandler = (req, res, next) => start(true, req, res, next);
+  const takeReply: RequestHandler = (req, res, next) => start(false, req, res, next);
+  return gateweave;
+}
+
+/** Unless it is `guarding`, it only listens for replies, on a method that the guard was not given. */
+async function intercept(
+  exchange: Exchange,
+  woven: WovenNode,
+  route: ExpressRoute | undefined,
+  guarding: boolean,
+): Promise<void> {
+  const { request: req, response: res } = exchange;
+  const { method, next: routerNext } = req;
+  const body = isSafe(method) ? undefined : await readBody(req, res);
+  const replying = body !== undefined && method === 'POST' && isReply(body);
+
+  const handler: Handler = (_woven, fail) => {
+    req.next = routerNext;
+    if (replying) cleared.set(req, woven);
+    if (!route) return exchange.next();
+    failures.set(req, fail);
+    catchErrors(route, req.method, onError);
+    if (guarding && req.method === method) return exchange.next();
+    // A route chooses its handlers by the method that the request had when it entered.
+    route.dispatch(req, res, (error) => exchange.next(error ?? 'route'));
+  };
+  const decline = (): void => {
+    if (guarding && !route) throw new Refusal(NOTICES.otherRoute);
+    exchange.next(guarding ? 'route' : undefined);
+  };
+
+  if (replying) {
+    const answersGet = (): boolean => !route || Boolean(route.methods.get);
+    return reply(exchange, body, {
+      answersGet,
+      serves: (other) => other === woven,
+      decline,
+      parses: false,
+      handler,
+    });
+  }
+  return guarding
+    ? arrive(exchange, { woven, params: toParams(req.params), body, handler })
+    : passOn(exchange, body);
+}

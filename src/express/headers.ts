@@ -1,0 +1,26 @@
+import type { Response } from 'express';
+import onHeaders from 'on-headers';
+
+const FOR_SHARED_CACHES = /^(public|s-maxage|private=)/i;
+const OVERRIDES = /^(surrogate-control|x-accel-expires|.+-cache-control)$/;
+
+/** Keeps a response out of shared caches, whatever its handler sets. A handler may still allow the browser's own. */
+export function keepPrivate(res: Response): void {
+  res.setHeader('Cache-Control', 'private, no-store');
+  onHeaders(res, () => {
+    const directives =
+      String(res.getHeader('Cache-Control') ?? 'no-store').match(/[^,\s"]+(="[^"]*")?("[^"]*")?/g) ?? [];
+    const kept = directives.filter((one) => one.toLowerCase() !== 'private' && !FOR_SHARED_CACHES.test(one));
+    res.setHeader('Cache-Control', ['private', ...kept].join(', '));
+    for (const name of res.getHeaderNames()) if (OVERRIDES.test(name)) res.removeHeader(name);
+  });
+}
+
+/** Keeps other pages from framing this one, and so from tricking a click out of the visitor. */
+export function forbidFraming(res: Response): void {
+  onHeaders(res, () => {
+    res.setHeader('X-Frame-Options', 'DENY');
+    // A second policy can only tighten the application's own.
+    res.append('Content-Security-Policy', "frame-ancestors 'none'");
+  });
+}

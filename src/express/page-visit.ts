@@ -1,0 +1,77 @@
+import { compile, type ParamData, type PathFunction, pathToRegexp } from 'path-to-regexp';
+import type { NavigationNode } from '../model/declare.js';
+import type { Form, PageVisit, Params, Problem, Status } from '../model/visit.js';
+import { LiveVisit, NOTHING, type VisitOptions, type VisitState } from '../run/live-visit.js';
+import { probe } from '../run/run.js';
+import { findNode } from '../run/site.js';
+import type { Blueprint } from '../weave/blueprint.js';
+import { localUrl } from './url.js';
+
+/** The visit at `req.visit`. */
+export class HttpVisit extends LiveVisit implements PageVisit {
+  form: Form | undefined;
+  problem: Problem | undefined;
+  readonly #inner: VisitState;
+  readonly #blueprint: Blueprint;
+  readonly #base: string;
+
+  constructor(inner: VisitState, options: VisitOptions, blueprint: Blueprint, base: string) {
+    super(inner, options);
+    this.#inner = inner;
+    this.#blueprint = blueprint;
+    this.#base = base;
+  }
+
+  get links(): readonly string[] {
+    return this.#inner.node.links ?? [];
+  }
+
+  get home(): string {
+    const { path = '/' } = this.#blueprint.home;
+    return localUrl(this.#base + (/[:*{]/.test(path) ? '/' : path));
+  }
+
+  get href(): PageVisit['href'] {
+    return (name, params = NOTHING, query = NOTHING) => {
+      const given = Object.entries(query).filter(
+        (entry): entry is [string, string] => entry[1] !== undefined,
+      );
+      const search = given.length > 0 ? `?${new URLSearchParams(given)}` : '';
+      return localUrl(this.#base + pathOf(findNode(this.#blueprint, name).node, params) + search);
+    };
+  }
+
+  get probe(): PageVisit['probe'] {
+    return async (name, params = NOTHING): Promise<Status> => {
+      const [blueprint, { surroundings }] = [this.#blueprint, this.#inner];
+      return probe({
+        blueprint,
+        woven: findNode(blueprint, name),
+        options: { subject: this.subject, params },
+        surroundings,
+      });
+    };
+  }
+}
+
+const builders = new WeakMap<NavigationNode, { build: PathFunction<ParamData>; wildcards: string[] }>();
+
+function pathOf(node: NavigationNode, params: Params): string {
+  if (node.path === undefined)
+    throw new Error(`"${node.name}" has no path, so nothing can link to it. Give it one.`);
+  const builder = builders.get(node) ?? {
+    build: compile(node.path),
+    wildcards: pathToRegexp(node.path).keys.flatMap(({ type, name }) => (type === 'wildcard' ? [name] : [])),
+  };
+  builders.set(node, builder);
+  const segments = builder.wildcards.map((name) => [name, params[name]?.split('/')]);
+  return builder.build({ ...params, ...Object.fromEntries(segments) });
+}
+
+/** Express's parameters as a visit has them, with each wildcard's segments joined. */
+export function toParams(matched: ParamData): Params {
+  const params: Record<string, string | undefined> = {};
+  for (const [name, value] of Object.entries(matched))
+    params[name] = Array.isArray(value) ? value.join('/') : value;
+  return params;
+}

@@ -1,0 +1,57 @@
+import { createHmac, randomBytes } from 'node:crypto';
+import type { Input } from '../model/visit.js';
+import { dropOldest } from './memory-flows.js';
+import { NOTICES, Refusal } from './refusal.js';
+
+/** What a reply handed to the browser along with its redirect. */
+export interface Handover {
+  readonly ticket: string;
+  /** The id of the session that the reply started, if it did. */
+  readonly session: string | undefined;
+}
+
+const WINDOW = 5000;
+const CAPACITY = 1000;
+
+/**
+ * Replies that are under way or just done. On a double click the browser drops the first response, and with
+ * it the new session's cookie, so the second request must be given what the first one earned.
+ */
+export class Repeats {
+  readonly #key = randomBytes(32);
+  readonly #recent = new Map<string, Promise<Handover | undefined>>();
+
+  /** Runs `first`, unless the same fields came a moment ago: then `again` gets what that reply handed over. */
+  async run(
+    fields: Input,
+    first: () => Promise<Handover | undefined>,
+    again: (handover: Handover | undefined) => Promise<void>,
+  ): Promise<void> {
+    // The fields include the sealed flow and any password, so only someone who could earn it again matches.
+    const id = createHmac('sha256', this.#key).update(toText(fields)).digest('base64url');
+    const earlier = this.#recent.get(id);
+    if (earlier) return again(await earlier);
+    const handover = first();
+    dropOldest(this.#recent, CAPACITY);
+    this.#recent.set(
+      id,
+      handover.catch(() => undefined),
+    );
+    try {
+      await handover;
+    } catch (error) {
+      this.#recent.delete(id);
+      throw error;
+    }
+    setTimeout(() => this.#recent.delete(id), WINDOW).unref();
+  }
+}
+
+function toText(fields: Input): string {
+  try {
+    return JSON.stringify(fields);
+  } catch {
+    // Only nesting that overflows the stack gets here.
+    throw new Refusal(NOTICES.malformed);
+  }
+}

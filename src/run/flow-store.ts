@@ -1,0 +1,33 @@
+/**
+ * What flows need from a store. A waiting flow travels sealed in its page, so the store holds only the
+ * key, the ids of forms that were used, and a flow that is in the middle of a redirect.
+ */
+export interface FlowStore {
+  /** The secret with which flows are sealed. */
+  key(): Promise<string>;
+  /** Marks a form as used, and says whether this call was the first. The mark lasts until `expiresAt`. */
+  spend(id: string, issuedAt: number, expiresAt: number): Promise<boolean>;
+  /** Holds a sealed flow until `take` asks for it. */
+  park(id: string, sealed: string, expiresAt: number): Promise<void>;
+  /** Hands over a parked flow, once. */
+  take(id: string): Promise<string | undefined>;
+}
+
+/** The store failed. Over HTTP the request gets 503. */
+export class StoreUnavailable extends Error {
+  override readonly name = 'StoreUnavailable';
+  readonly status = 503;
+
+  constructor(cause: unknown) {
+    super(`The store is unavailable: ${cause instanceof Error ? cause.message : String(cause)}`, { cause });
+  }
+}
+
+/** Runs work on a store, and reports its failure as `StoreUnavailable`. */
+export async function usingStore<T>(work: () => PromiseLike<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    throw error instanceof StoreUnavailable ? error : new StoreUnavailable(error);
+  }
+}
