@@ -1,0 +1,60 @@
+import { usingStore } from '../run/flow-store.js';
+import { lock } from './counters.js';
+import { type Database, NEVER } from './schema.js';
+
+/** One subject's set of strings, such as accepted versions or favourite topics. Each change is atomic. */
+export interface Marks {
+  /** The values, sorted. */
+  list(): Promise<string[]>;
+  /** Adds a value, and says whether it is new. With `expiresAt`, it may be swept from then on. */
+  add(value: string, expiresAt?: number): Promise<boolean>;
+  /** Removes a value, and says whether it was there. */
+  remove(value: string): Promise<boolean>;
+  /** Makes these the only values. */
+  replace(values: readonly string[]): Promise<void>;
+}
+
+/** A set of marks on a database. Each value is a row, so parallel changes never overwrite each other. */
+export function marksIn(db: Database, scope: string, subject: string): Marks {
+  const owner = { scope, subject };
+  const insert = async (into: Database, value: string, expiresAt = NEVER): Promise<boolean> => {
+    const row = { ...owner, value, expires_at: expiresAt };
+    const result = await into
+      .insertInto('gateweave_marks')
+      .values(row)
+      .onConflict((conflict) => conflict.doNothing())
+      .executeTakeFirst();
+    return Boolean(result.numInsertedOrUpdatedRows);
+  };
+  const remove = async (from: Database, row: typeof owner & { value?: string }): Promise<boolean> =>
+    (
+      await from
+        .deleteFrom('gateweave_marks')
+        .where((eb) => eb.and(row))
+        .executeTakeFirst()
+    ).numDeletedRows > 0;
+
+  return {
+    async list() {
+      const rows = await usingStore(() =>
+        db
+          .selectFrom('gateweave_marks')
+          .select('value')
+          .where((eb) => eb.and(owner))
+          .execute(),
+      );
+      return rows.map(({ value }) => value).sort();
+    },
+    add: (value, expiresAt) => usingStore(() => insert(db, value, expiresAt)),
+    // As a string, because the query builder drops a condition on undefined and would then remove them all.
+    remove: (value) => usingStore(() => remove(db, { ...owner, value: String(value) })),
+    replace: (values) =>
+      usingStore(() =>
+        db.transaction().execute(async (trx) => {
+          await lock(trx, 'marks', scope, subject);
+          await remove(trx, owner);
+          for (const value of values) await insert(trx, value);
+        }),
+      ),
+  };
+}

@@ -1,0 +1,75 @@
+import type { ColumnDataType } from 'kysely';
+import type { Database } from './schema.js';
+
+/** Step n takes a database from version n to n + 1. A released step never changes: add another. */
+const MIGRATIONS: readonly ((db: Database) => Promise<void>)[] = [
+  async (db) => {
+    await createTable(db, 'secrets', ['name'], { value: 'text' });
+    await createTable(db, 'accounts', ['id'], {
+      password_hash: 'text',
+      attributes: 'text',
+      disabled: 'integer',
+      stamp: 'text',
+    });
+    await createTable(db, 'sessions', ['id'], { data: 'text', expires_at: 'bigint' }, ['data']);
+    await createTable(db, 'flows', ['id'], { sealed: 'text', expires_at: 'bigint' }, ['sealed']);
+    await createTable(db, 'counters', ['name'], { count: 'integer', expires_at: 'bigint' });
+    await createTable(db, 'charges', ['quota', 'subject', 'item'], {
+      cost: 'integer',
+      holds: 'integer',
+      expires_at: 'bigint',
+    });
+    await createTable(db, 'marks', ['scope', 'subject', 'value'], { expires_at: 'bigint' });
+  },
+];
+
+/** The version of a database, read without changing it. A newer one is refused. */
+export async function readVersion(db: Database): Promise<number> {
+  const tables = await db.introspection.getTables();
+  if (!tables.some(({ name }) => name === 'gateweave_version')) return 0;
+  const version =
+    (await db.selectFrom('gateweave_version').select('version').executeTakeFirst())?.version ?? 0;
+  if (version <= MIGRATIONS.length) return version;
+  throw new Error(
+    `its format is version ${version}, newer than the ${MIGRATIONS.length} that this Gateweave reads. It was not changed. Upgrade Gateweave`,
+  );
+}
+
+/** Brings a database up to date, wholly or not at all. Of several processes that start together, one does it. */
+export async function migrate(db: Database): Promise<void> {
+  if ((await readVersion(db)) === MIGRATIONS.length) return;
+  await db.schema
+    .createTable('gateweave_version')
+    .ifNotExists()
+    .addColumn('id', 'integer', (column) => column.primaryKey())
+    .addColumn('version', 'integer', (column) => column.notNull())
+    .execute();
+  await db.transaction().execute(async (trx) => {
+    // Writing first takes the lock, so the version read next is the one after any other process's turn.
+    await trx
+      .insertInto('gateweave_version')
+      .values({ id: 1, version: 0 })
+      .onConflict((conflict) => conflict.column('id').doUpdateSet({ id: 1 }))
+      .execute();
+    for (const step of MIGRATIONS.slice(await readVersion(trx))) await step(trx);
+    await trx.updateTable('gateweave_version').set({ version: MIGRATIONS.length }).execute();
+  });
+}
+
+async function createTable(
+  db: Database,
+  name: string,
+  key: string[],
+  columns: Record<string, ColumnDataType>,
+  nullable: string[] = [],
+): Promise<void> {
+  const table = `gateweave_${name}`;
+  let builder = db.schema.createTable<string>(table) as ReturnType<typeof db.schema.createTable<string>>;
+  for (const column of key) builder = builder.addColumn(column, 'text', (one) => one.notNull());
+  for (const [column, type] of Object.entries(columns)) {
+    builder = builder.addColumn(column, type, (one) => (nullable.includes(column) ? one : one.notNull()));
+  }
+  await builder.addPrimaryKeyConstraint(`${table}_key`, key as never[]).execute();
+  if (columns.expires_at)
+    await db.schema.createIndex(`${table}_expiry`).on(table).column('expires_at').execute();
+}
