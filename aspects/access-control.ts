@@ -1,0 +1,132 @@
+import { type Aspect, aspect, type Subject, type Visit } from 'gateweave';
+import { logOnPage, noticePage } from 'gateweave/nodes';
+import type { Store } from 'gateweave/store';
+import { handOff } from './hand-off.js';
+import { type CommonOptions, type PageOptions, refuseUnknown } from './support/options.js';
+import { tryPassword, type Users } from './support/passwords.js';
+import { memoryCounters } from './support/throttle.js';
+
+/** The options of `accessControl`. It needs `store`, `users` or `handOff`. */
+export interface AccessControlOptions
+  extends CommonOptions,
+    PageOptions<'LogOn' | 'Error' | 'Cancelled' | 'Throttled'> {
+  /** Holds the accounts, unless `users` is given, and the throttle's counters, which are otherwise in memory. */
+  readonly store?: Pick<Store, 'accounts' | 'counters'>;
+  /** The application's own look-up. */
+  readonly users?: Users;
+  /** The URL of the application's own log-in route, which then does all of the logging on. */
+  readonly handOff?: string;
+}
+
+interface HeldLogOn {
+  readonly aspect: string;
+  readonly id: string;
+  readonly stamp: unknown;
+}
+
+const DEFAULT_NAME = 'AccessControl';
+
+/**
+ * Admits visitors who are logged on, and leads the others through log-on.
+ *
+ * @example
+ * accessControl({ store, contains: [journal, book] });
+ */
+export function accessControl(options: AccessControlOptions): Aspect {
+  const {
+    name = DEFAULT_NAME,
+    contains,
+    order = [],
+    layout,
+    pages,
+    store,
+    users = store?.accounts,
+    handOff: url,
+    ...unknown
+  } = options;
+  refuseUnknown(name, unknown);
+  if (url !== undefined) return handOff(name, url, options);
+  if (typeof users?.find !== 'function' || typeof users.verify !== 'function') {
+    throw new TypeError(
+      `"${name}" has no users. Give it "store", or "users" with find and verify, or "handOff".`,
+    );
+  }
+  const counters = store?.counters ?? memoryCounters();
+  const notice = noticePage(`${name}Notice`, { layout, labels: { retry: 'Try again' } });
+
+  return aspect(name, {
+    contains,
+    order,
+    machine: {
+      initial: 'VerifyLogOn',
+      states: {
+        VerifyLogOn: { on: { loggedOn: 'OK', anonymous: 'LogOn' } },
+        LogOn: {
+          on: { submit: 'VerifyPassword', cancel: 'Cancelled' },
+          meta: { status: 401, title: 'Log on' },
+        },
+        VerifyPassword: { on: { valid: 'OK', invalid: 'Error', throttled: 'Throttled' } },
+        Error: { on: { retry: 'LogOn', cancel: 'Cancelled' }, meta: { status: 401, title: 'Log-on failed' } },
+        Cancelled: { type: 'final', meta: { status: 403, title: 'Log-on cancelled' } },
+        Throttled: { type: 'final', meta: { status: 429, title: 'Too many attempts' } },
+        OK: {},
+      },
+    },
+    checks: {
+      VerifyLogOn(visit) {
+        const held = visit.session.logOn as HeldLogOn | undefined;
+        // A subject from `identify` stands, unless this session says that it is somebody else.
+        if (!held || (held.aspect === name && held.id === visit.subject?.id))
+          return visit.subject ? 'loggedOn' : 'anonymous';
+        return loggedOnUser(users, name)(undefined, visit).then((subject) => {
+          visit.subject = subject;
+          return subject ? 'loggedOn' : 'anonymous';
+        });
+      },
+    },
+    effects: {
+      async VerifyPassword(visit) {
+        const { subject, retryAt } = await tryPassword(visit, users, counters);
+        if (subject) return logOn(visit, subject, name).then(() => 'valid' as const);
+        visit.explain(
+          retryAt
+            ? { detail: 'Too many log-ons have failed.', retryAt }
+            : { detail: 'The user name or the password is wrong.' },
+        );
+        return retryAt ? 'throttled' : 'invalid';
+      },
+    },
+    pages: {
+      LogOn: logOnPage(`${name}LogOn`, { layout }),
+      Error: notice,
+      Cancelled: notice,
+      Throttled: notice,
+      ...pages,
+    },
+  });
+}
+
+/** Logs a subject on under a new session, as after registration. `name` is that of the `accessControl` aspect. */
+export async function logOn(visit: Visit, subject: Subject, name = DEFAULT_NAME): Promise<void> {
+  visit.subject = subject;
+  const held: HeldLogOn = { aspect: name, id: visit.subject.id, stamp: subject.sessionStamp };
+  await visit.startSession({ logOn: held });
+}
+
+/**
+ * An `identify` for the router, so that public pages, too, know who is logged on.
+ *
+ * @example
+ * router(site, { store, identify: loggedOnUser(store.accounts) });
+ */
+export function loggedOnUser(
+  users: Pick<Users, 'find'>,
+  name = DEFAULT_NAME,
+): (req: unknown, visit: Pick<Visit, 'session'>) => Promise<Subject | undefined> {
+  return async (_req, { session }) => {
+    const held = session.logOn as HeldLogOn | undefined;
+    const user = held?.aspect === name ? await users.find(held.id) : undefined;
+    // As JSON, which is how the session has kept the stamp.
+    return user && JSON.stringify(user.sessionStamp) === JSON.stringify(held?.stamp) ? user : undefined;
+  };
+}

@@ -1,0 +1,87 @@
+import { type Aspect, type Awaitable, aspect, type Visit } from 'gateweave';
+import { noticePage } from 'gateweave/nodes';
+import type { Store } from 'gateweave/store';
+import { type CommonOptions, type PageOptions, refuseUnknown } from './support/options.js';
+
+/** The options of `confirm`. */
+export interface ConfirmOptions extends CommonOptions, PageOptions<'Ask' | 'Declined'> {
+  readonly title: string;
+  /** What the visitor is asked to accept, as text. An empty line separates paragraphs. */
+  readonly text: string | ((visit: Visit) => Awaitable<string>);
+  /** The buttons' texts. */
+  readonly labels?: { readonly accept?: string; readonly decline?: string };
+  /** With a version, each subject is asked once for it. Without, every request is asked. */
+  readonly version?: string;
+  /** Keeps who has accepted which version. An anonymous visitor's answer is kept in the session. */
+  readonly store?: Pick<Store, 'marks'>;
+}
+
+/**
+ * A page that must be accepted: each time, for a dangerous action, or once for each version, for terms.
+ *
+ * @example
+ * confirm({ title: 'Delete this project?', text: 'This cannot be undone.', contains: [deleteProject] });
+ */
+export function confirm(options: ConfirmOptions): Aspect {
+  const {
+    name = 'Confirm',
+    contains,
+    order = [],
+    layout,
+    pages,
+    title,
+    text,
+    labels = {},
+    version,
+    store,
+    ...unknown
+  } = options;
+  refuseUnknown(name, unknown);
+  if (!title || !text)
+    throw new TypeError(`"${name}" needs a "title" and a "text", which say what is being accepted.`);
+  if (version !== undefined && (typeof version !== 'string' || !store?.marks)) {
+    throw new TypeError(
+      `"${name}" has a version, which must be a string and needs a "store" to remember it in.`,
+    );
+  }
+  const scope = `accepted ${name}`;
+  const notice = noticePage(`${name}Notice`, { layout, labels });
+
+  async function hasAccepted(visit: Visit): Promise<boolean> {
+    if (version === undefined || !store) return false;
+    return visit.subject
+      ? (await store.marks(scope, visit.subject.id).list()).includes(version)
+      : visit.session[scope] === version;
+  }
+
+  return aspect(name, {
+    contains,
+    order,
+    machine: {
+      initial: 'VerifyAccepted',
+      states: {
+        VerifyAccepted: { on: { accepted: 'OK', pending: 'Ask' } },
+        // The version is part of the machine, so that a page of the old text cannot accept the new one.
+        Ask: { on: { accept: 'Record', decline: 'Declined' }, meta: { title, version } },
+        Record: { on: { recorded: 'OK' } },
+        Declined: { type: 'final', meta: { status: 403, title: 'Not accepted' } },
+        OK: {},
+      },
+    },
+    checks: {
+      async VerifyAccepted(visit) {
+        if (await hasAccepted(visit)) return 'accepted';
+        visit.explain({ detail: typeof text === 'string' ? text : await text(visit) });
+        return 'pending';
+      },
+    },
+    effects: {
+      async Record({ subject, renewSession }) {
+        if (version !== undefined)
+          await (subject ? store?.marks(scope, subject.id).add(version) : renewSession({ [scope]: version }));
+        return 'recorded';
+      },
+    },
+    pages: { Ask: notice, Declined: notice, ...pages },
+  });
+}

@@ -1,0 +1,55 @@
+import { type Aspect, type Awaitable, aspect, type Subject } from 'gateweave';
+import { type CommonOptions, refuseUnknown } from './support/options.js';
+
+/** The options of `favorite`. */
+export interface FavoriteOptions extends CommonOptions {
+  /** A subject's favourite topics. */
+  readonly favoritesOf: (subject: Subject) => Awaitable<readonly string[]>;
+  /** The topics of a node's resource. Its `topics` by default. */
+  readonly topicsOf?: (resource: never) => readonly string[];
+}
+
+/**
+ * Leaves `true` in `notes`, under its name, if the item has one of the subject's favourite topics. It never refuses.
+ *
+ * @example
+ * favorite({ favoritesOf: ({ id }) => store.marks('topics', id).list(), contains: [book, paper] });
+ */
+export function favorite(options: FavoriteOptions): Aspect {
+  const { name = 'Favorite', contains, order = [], favoritesOf, topicsOf = ownTopics, ...unknown } = options;
+  refuseUnknown(name, unknown);
+  if (typeof favoritesOf !== 'function')
+    throw new TypeError(`"${name}" needs "favoritesOf", a function from a subject to topics.`);
+
+  async function matches(subject: Subject | undefined, resource: unknown): Promise<boolean> {
+    if (!subject || resource === undefined) return false;
+    try {
+      const favorites = await favoritesOf(subject);
+      return topicsOf(resource as never).some((topic) => favorites.includes(topic));
+    } catch (error) {
+      // A missing star is no reason to withhold the page.
+      console.error(`"${name}" could not match topics:`, error);
+      return false;
+    }
+  }
+
+  return aspect(name, {
+    contains,
+    order,
+    machine: {
+      initial: 'MatchTopics',
+      states: { MatchTopics: { on: { favorite: 'OK', ordinary: 'OK' } }, OK: {} },
+    },
+    checks: {
+      async MatchTopics({ subject, resource, notes }) {
+        // If the item cannot be loaded, the node finds that out for itself.
+        notes[name] = await matches(subject, await resource().catch(() => undefined));
+        return notes[name] ? 'favorite' : 'ordinary';
+      },
+    },
+  });
+}
+
+function ownTopics({ topics = [] }: { topics?: readonly string[] }): readonly string[] {
+  return topics;
+}

@@ -1,0 +1,40 @@
+import { type Aspect, aspect } from 'gateweave';
+import { handOffPage, noticePage } from 'gateweave/nodes';
+import type { CommonOptions, PageOptions } from './support/options.js';
+
+/** The form of `accessControl` for an application that logs visitors on by itself, and names them in `identify`. */
+export function handOff(
+  name: string,
+  url: string,
+  options: CommonOptions & PageOptions<'LogOn' | 'Cancelled'>,
+): Aspect {
+  const { contains, order = [], layout, pages } = options;
+  return aspect(name, {
+    contains,
+    order,
+    machine: {
+      initial: 'VerifyLogOn',
+      states: {
+        VerifyLogOn: { on: { loggedOn: 'OK', anonymous: 'LogOn' } },
+        LogOn: {
+          on: { continue: 'VerifyLogOn', cancel: 'Cancelled' },
+          meta: { status: 401, title: 'Log on' },
+        },
+        Cancelled: { type: 'final', meta: { status: 403, title: 'Log-on cancelled' } },
+        OK: {},
+      },
+    },
+    checks: {
+      VerifyLogOn({ subject, explain }) {
+        if (subject) return 'loggedOn';
+        explain({ data: { logOnUrl: url } });
+        return 'anonymous';
+      },
+    },
+    pages: {
+      LogOn: handOffPage(`${name}LogOn`, { layout, url }),
+      Cancelled: noticePage(`${name}Notice`, { layout }),
+      ...pages,
+    },
+  });
+}

@@ -1,0 +1,6 @@
+export { type AccessControlOptions, accessControl, loggedOnUser, logOn } from './access-control.js';
+export { type ConfirmOptions, confirm } from './confirm.js';
+export { type FavoriteOptions, favorite } from './favorite.js';
+export { type Balance, balance, type LimitOptions, limit, type Quota } from './limit.js';
+export { enrolmentOf, type StepUpOptions, stepUp } from './step-up.js';
+export type { Users } from './support/passwords.js';

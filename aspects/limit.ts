@@ -1,0 +1,137 @@
+import { type Aspect, type Awaitable, aspect, type Visit } from 'gateweave';
+import { noticePage } from 'gateweave/nodes';
+import type { Charge, Store } from 'gateweave/store';
+import { type CommonOptions, type PageOptions, refuseUnknown } from './support/options.js';
+import { type Period, periodEnd } from './support/period.js';
+
+/** Which quota, and how large it is. */
+export interface Quota {
+  /** `Limit` by default. Charges are stored under it, so renaming a limit gives everyone a full allowance. */
+  readonly name?: string;
+  readonly store: Pick<Store, 'quotas'>;
+  readonly allowance: number;
+}
+
+/** The options of `limit`. */
+export interface LimitOptions extends Quota, CommonOptions, PageOptions<'Exhausted' | 'Unidentified'> {
+  readonly period: Period;
+  /** The IANA zone of a calendar period. UTC by default. */
+  readonly timeZone?: string;
+  /** What the item costs, as a whole number. 1 by default. */
+  readonly cost?: (visit: Visit) => Awaitable<number>;
+  /** What counts as the same item. By default: the node and the resource's `id`, or else its parameters and query. */
+  readonly item?: (visit: Visit) => Awaitable<string>;
+}
+
+/** What is left of a quota. `limit` leaves it in `notes`, under its name. */
+export interface Balance {
+  readonly allowance: number;
+  readonly remaining: number;
+  /** When the next spent unit comes back, if any is spent. */
+  readonly renewsAt: Date | undefined;
+}
+
+/**
+ * A quota for each subject, shared by all that the aspect contains. The same item again in the period is free.
+ *
+ * @example
+ * limit({ store, allowance: 3, period: 'month', contains: [journal, book] });
+ */
+export function limit(options: LimitOptions): Aspect {
+  const {
+    name = 'Limit',
+    contains,
+    order = [],
+    layout,
+    pages,
+    store,
+    allowance,
+    period,
+    timeZone,
+    cost: costOf = () => 1,
+    item: itemOf = defaultItem,
+    ...unknown
+  } = options;
+  refuseUnknown(name, unknown);
+  if (!store?.quotas) throw new TypeError(`"${name}" has no store. Pass the result of await openStore(url).`);
+  checkUnits(allowance, `The allowance of "${name}"`);
+  const endOfPeriod = periodEnd(period, timeZone);
+  const notice = noticePage(`${name}Notice`, { layout, timeZone });
+
+  /** Asks the ledger, which charges the item only for an effect, and says whether the item is covered. */
+  async function settle(visit: Visit, charging: boolean): Promise<boolean> {
+    // First, so that a missing item is 404 whatever the balance.
+    await visit.resource();
+    const [account, now] = [{ quota: name, subject: visit.subject?.id ?? '' }, visit.now()];
+    const [item, cost] = [await itemOf(visit), checkUnits(await costOf(visit), `A cost in "${name}"`)];
+    if (typeof item !== 'string')
+      throw new TypeError(`The "item" of "${name}" must give a string, and gave ${typeof item}.`);
+    const charges = await (charging
+      ? store.quotas.charge(account, { item, cost, expiresAt: endOfPeriod(now) }, allowance, now)
+      : store.quotas.charges(account, now));
+    const paid = charges.find((charge) => charge.item === item);
+    if (paid && charging) visit.onAbort(() => store.quotas.refund(account, paid));
+    const left = toBalance(charges, allowance);
+    visit.notes[name] = left;
+    if (paid || (!charging && cost <= left.remaining)) return true;
+    const renewal = charges.find(
+      (_, index) => cost <= toBalance(charges.slice(index + 1), allowance).remaining,
+    );
+    const detail = `This costs ${cost}, and you have ${left.remaining} of ${allowance} left.`;
+    visit.explain(
+      renewal
+        ? { detail: `${detail} Your quota renews at the time below.`, retryAt: new Date(renewal.expiresAt) }
+        : { detail },
+    );
+    return false;
+  }
+
+  return aspect(name, {
+    contains,
+    order,
+    machine: {
+      initial: 'VerifyQuota',
+      states: {
+        VerifyQuota: { on: { available: 'Charge', exhausted: 'Exhausted', anonymous: 'Unidentified' } },
+        Charge: { on: { charged: 'OK', exhausted: 'Exhausted' } },
+        Exhausted: { type: 'final', meta: { status: 429, title: 'Quota used up' } },
+        Unidentified: { type: 'final', meta: { status: 401, title: 'Log on first' } },
+        OK: {},
+      },
+    },
+    checks: {
+      VerifyQuota: async (visit) =>
+        !visit.subject ? 'anonymous' : (await settle(visit, false)) ? 'available' : 'exhausted',
+    },
+    effects: { Charge: async (visit) => ((await settle(visit, true)) ? 'charged' : 'exhausted') },
+    pages: { Exhausted: notice, Unidentified: notice, ...pages },
+  });
+}
+
+/** What a subject has left of a quota, for a page outside the limit. */
+export async function balance(
+  { name = 'Limit', store, allowance }: Quota,
+  subject: string,
+  now = Date.now(),
+): Promise<Balance> {
+  return toBalance(await store.quotas.charges({ quota: name, subject }, now), allowance);
+}
+
+function toBalance(charges: readonly Charge[], allowance: number): Balance {
+  const next = charges.find(({ cost }) => cost > 0);
+  const remaining = charges.reduce((left, { cost }) => left - cost, allowance);
+  return { allowance, remaining: Math.max(0, remaining), renewsAt: next && new Date(next.expiresAt) };
+}
+
+async function defaultItem({ node, params, query, resource }: Visit): Promise<string> {
+  const id = ((await resource()) as { id?: unknown } | undefined)?.id;
+  const hasId = typeof id === 'string' || typeof id === 'number';
+  return JSON.stringify(
+    hasId ? [node, String(id)] : [node, Object.entries(params).sort(), Object.entries(query).sort()],
+  );
+}
+
+function checkUnits(units: number, what: string): number {
+  if (Number.isInteger(units) && units >= 0 && units < 2 ** 31) return units;
+  throw new RangeError(`${what} is ${units}. Use a whole number from 0 to 2,147,483,647.`);
+}
