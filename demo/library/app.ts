@@ -1,0 +1,43 @@
+import express, { type ErrorRequestHandler, type Express } from 'express';
+import session from 'express-session';
+import { node, type Site, weave } from 'gateweave';
+import { loggedOnUser } from 'gateweave/aspects';
+import { router } from 'gateweave/express';
+import { noticePage } from 'gateweave/nodes';
+import type { Store } from 'gateweave/store';
+import { layout } from './layout.js';
+
+/** The Express application that serves the library. */
+export function createApp(site: Site, store: Store, secret: string): Express {
+  const cookie = { sameSite: 'lax', secure: 'auto', maxAge: 12 * 60 * 60_000 } as const;
+  return express()
+    .disable('x-powered-by')
+    .use(session({ secret, cookie, store: store.sessions, resave: false, saveUninitialized: false }))
+    .use(
+      router(site, {
+        store,
+        identify: loggedOnUser(store.accounts),
+        noticePage: noticePage('Notice', { layout }),
+      }),
+    )
+    .use(notFound())
+    .use(onError);
+}
+
+/** Any other address is a node whose item is never found. It is a site of its own, to keep it off the library's map. */
+function notFound(): express.RequestHandler {
+  const nowhere = node('Nowhere', {
+    path: '/{*anything}',
+    public: true,
+    load: () => undefined,
+    show: (req) => req.visit.resource(),
+  });
+  return router(weave({ home: nowhere, nodes: [nowhere] }), { noticePage: noticePage('Notice') });
+}
+
+const onError: ErrorRequestHandler = (error, _req, res, next) => {
+  if (res.headersSent) return next(error);
+  console.error(error);
+  const status = error?.status === 503 ? 503 : 500;
+  res.status(status).type('text').send('The library cannot answer just now. Please try again in a moment.');
+};

@@ -1,0 +1,36 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+
+const { PORT = '3000', HOST = '127.0.0.1', SESSION_SECRET, TRUST_PROXY, NODE_ENV } = process.env;
+
+async function start(): Promise<void> {
+  if (!/^\d{1,5}$/.test(PORT) || Number(PORT) > 65_535)
+    throw new Error(`PORT is "${PORT}". Use a number from 0 to 65535.`);
+  if (NODE_ENV === 'production' && !SESSION_SECRET) {
+    throw new Error(
+      'SESSION_SECRET is required in production. Set it to a long random text, as from `openssl rand -hex 32`.',
+    );
+  }
+  // Loading the site opens the database, which a wrong setting should not get as far as.
+  const { default: site, store } = await import('./library/site.js');
+  const { createApp } = await import('./library/app.js');
+  const app = createApp(site, store, SESSION_SECRET || (await store.secret('session')));
+  if (TRUST_PROXY) app.set('trust proxy', /^\d+$/.test(TRUST_PROXY) ? Number(TRUST_PROXY) : TRUST_PROXY);
+
+  const server = createServer(app).listen(Number(PORT), HOST);
+  await once(server, 'listening').catch((error: Error) => {
+    throw new Error(
+      `Cannot listen on ${HOST}:${PORT} (${error.message}). Set PORT to another number, or to 0 for any.`,
+    );
+  });
+  console.log(
+    `listening on http://${HOST.includes(':') ? `[${HOST}]` : HOST}:${(server.address() as AddressInfo).port}`,
+  );
+  console.log('Log on as reader1 or reader2, with the password library-demo.');
+}
+
+await start().catch((error: Error) => {
+  console.error(error.message);
+  process.exitCode = 1;
+});

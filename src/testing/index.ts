@@ -1,0 +1,1 @@
+export { type Visitor, type VisitorOptions, visitor } from './visitor.js';

@@ -1,0 +1,177 @@
+import { AssertionError } from 'node:assert';
+import type { NavigationNode } from '../model/declare.js';
+import { suggest } from '../model/problems.js';
+import type { Input, Subject } from '../model/visit.js';
+import type { Continuation } from '../run/flow-pass.js';
+import type { VisitOptions } from '../run/live-visit.js';
+import type { Step } from '../run/pass.js';
+import { type LocalRun, type Run, startRun } from '../run/run.js';
+import { LocalSession } from '../run/session.js';
+import { blueprintOf, findNode, type Site } from '../run/site.js';
+import type { Blueprint, WovenNode } from '../weave/blueprint.js';
+
+/** The options of `visitor`. */
+export interface VisitorOptions {
+  /** Who visits. Anonymous by default. */
+  readonly subject?: Subject | undefined;
+  /** The time at which the clock stands until it is moved. The present by default. */
+  readonly now?: Date | number;
+}
+
+/** Somebody who walks through a site without HTTP, with a session and a clock of their own. */
+export interface Visitor {
+  /** Asks for a node. It begins a new flow and a new trace. */
+  visit(node: NavigationNode | string, options?: Omit<VisitOptions, 'subject'>): Promise<Omit<Run, 'send'>>;
+  /** Answers the page that waits, with an event and form fields. */
+  answer(event: string, input?: Input): Promise<Omit<Run, 'send'>>;
+  /** Moves the clock that `visit.now()` reads, by milliseconds. */
+  moveClock(milliseconds: number): void;
+  /** The states that the flow has passed, in order, over all its requests. */
+  readonly states: readonly string[];
+  /** Throws unless the node is shown. */
+  assertShown(): void;
+  /** Throws unless the flow waits or is refused in this state, such as `Limit.Exhausted`. */
+  assertAt(state: string): void;
+  /** Throws unless the flow has passed these states, or some state of these layers, in this order. */
+  assertPassed(...states: string[]): void;
+  /** Throws if the flow has passed any of these states, or any state of these layers. */
+  assertNotPassed(...states: string[]): void;
+}
+
+/**
+ * A visitor for tests. Each failure prints the states that were passed.
+ *
+ * @example
+ * const reader = visitor(site, { subject: { id: 'reader1' } });
+ * await reader.visit('Book', { params: { id: '1' } });
+ * reader.assertAt('Terms.AskTerms');
+ * await reader.answer('accept');
+ * reader.assertShown();
+ */
+export function visitor(site: Site, options: VisitorOptions = {}): Visitor {
+  return new TestVisitor(blueprintOf(site), options);
+}
+
+class TestVisitor implements Visitor {
+  readonly #blueprint: Blueprint;
+  readonly #subject: Subject | undefined;
+  readonly #session = new LocalSession();
+  #time: number;
+  #target: { woven: WovenNode; options: VisitOptions } | undefined;
+  #run: LocalRun | undefined;
+  #requests: { label: string; steps: Step[] }[] = [];
+
+  constructor(blueprint: Blueprint, { subject, now = Date.now() }: VisitorOptions) {
+    this.#blueprint = blueprint;
+    this.#subject = subject;
+    this.#time = Number(now);
+  }
+
+  async visit(node: NavigationNode | string, options: VisitOptions = {}): Promise<Run> {
+    this.#target = {
+      woven: findNode(this.#blueprint, node),
+      options: { ...options, subject: this.#subject },
+    };
+    this.#requests = [];
+    return this.#request(`visit ${this.#target.woven.node.name}`, {});
+  }
+
+  async answer(event: string, input: Input = {}): Promise<Run> {
+    if (!this.#run?.events.includes(event)) {
+      const offer = this.#run?.status === 'waiting' ? suggest(event, this.#run.events) : 'No page waits.';
+      this.#fail(`Cannot answer "${event}". ${offer}`);
+    }
+    return this.#request(`answer ${event}`, this.#run.continueWith(event, input));
+  }
+
+  moveClock(milliseconds: number): void {
+    if (!Number.isFinite(milliseconds)) throw new TypeError('moveClock takes a number of milliseconds.');
+    this.#time += milliseconds;
+  }
+
+  get states(): string[] {
+    return this.#requests.flatMap(({ steps }) => steps.map(({ state }) => state));
+  }
+
+  assertShown(): void {
+    if (this.#run?.status !== 'shown') this.#fail(`Expected the node to be shown, but ${this.#standing}.`);
+  }
+
+  assertAt(state: string): void {
+    this.#matcher(state);
+    if (this.#run?.state !== state) this.#fail(`Expected to be at ${state}, but ${this.#standing}.`);
+  }
+
+  assertPassed(...names: string[]): void {
+    let rest = this.states;
+    for (const [index, name] of names.entries()) {
+      const found = rest.findIndex(this.#matcher(name));
+      if (found < 0) this.#fail(`Expected to pass ${name}${index > 0 ? ` after ${names[index - 1]}` : ''}.`);
+      rest = rest.slice(found + 1);
+    }
+  }
+
+  assertNotPassed(...names: string[]): void {
+    for (const name of names)
+      if (this.states.some(this.#matcher(name))) this.#fail(`Expected not to pass ${name}.`);
+  }
+
+  async #request(label: string, continuation: Continuation): Promise<Run> {
+    const steps: Step[] = [];
+    const surroundings = { session: this.#session, now: () => this.#time };
+    this.#requests.push({ label, steps });
+    this.#run = undefined;
+    try {
+      this.#run = await startRun({
+        blueprint: this.#blueprint,
+        ...this.#current,
+        surroundings,
+        continuation,
+        trace: steps,
+      });
+      return this.#run;
+    } catch (cause) {
+      throw new Error(
+        this.#withTrace(`The visit failed: ${cause instanceof Error ? cause.message : cause}`),
+        { cause },
+      );
+    }
+  }
+
+  get #current(): { woven: WovenNode; options: VisitOptions } {
+    return this.#target ?? this.#fail('Nothing has been visited. Call and await visit() first.');
+  }
+
+  get #standing(): string {
+    return this.#run ? `the visit is ${this.#run.status} at ${this.#run.state}` : 'no visit has ended';
+  }
+
+  /** A misspelt name must fail, or `assertNotPassed` would hold for it forever. */
+  #matcher(name: string): (state: string) => boolean {
+    const known = new Map<string, string[]>();
+    for (const layer of this.#current.woven.layers) {
+      const resting = [...layer.states.values()]
+        .filter(({ kind }) => kind !== 'passing')
+        .map((state) => state.name);
+      known.set(layer.name, resting);
+      for (const state of resting) known.set(state, [state]);
+    }
+    const states =
+      known.get(name) ??
+      this.#fail(`"${name}" is no layer or resting state here. ${suggest(name, known.keys())}`);
+    return (state) => states.includes(state);
+  }
+
+  #fail(message: string): never {
+    throw new AssertionError({ message: this.#withTrace(message) });
+  }
+
+  #withTrace(message: string): string {
+    const line = ({ state, kind, event, recalled }: Step): string =>
+      `    ${state} (${kind})${event ? ` → ${event}` : ''}${recalled ? ', as before' : ''}`;
+    return [
+      message,
+      ...this.#requests.flatMap(({ label, steps }) => [`  ${label}`, ...steps.map(line)]),
+    ].join('\n');
+  }
+}
