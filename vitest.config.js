@@ -21,7 +21,8 @@ export default defineConfig({
     hookTimeout: 60_000,
     restoreMocks: true,
     projects: [
-      project('node', ['test/**/*.test.ts'], ['test/browser/**']),
+      project('node', ['test/**/*.test.ts'], ['test/browser/**', 'test/load/**']),
+      project('load', ['test/load/**/*.test.ts']),
       project('browser', ['test/browser/**/*.test.ts']),
     ],
   },

@@ -77,11 +77,11 @@ export function limit(options: LimitOptions): Aspect {
     const renewal = charges.find(
       (_, index) => cost <= toBalance(charges.slice(index + 1), allowance).remaining,
     );
-    const detail = `This costs ${cost}, and you have ${left.remaining} of ${allowance} left.`;
+    const detail = `This costs ${cost}, and you have ${left.remaining} of ${allowance} left`;
     visit.explain(
       renewal
-        ? { detail: `${detail} Your quota renews at the time below.`, retryAt: new Date(renewal.expiresAt) }
-        : { detail },
+        ? { detail: `${detail} until your quota renews.`, retryAt: new Date(renewal.expiresAt) }
+        : { detail: `${detail}.` },
     );
     return false;
   }

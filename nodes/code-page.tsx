@@ -43,7 +43,9 @@ function Offer({ uri, secret }: { uri: string; secret: string }): VNode {
       <p>Scan this code with an authenticator app.</p>
       <img class="qr" src={image} alt="QR code of the key below" />
       <p>
-        Or type this key into the app: <code>{secret.replace(/(.{4})(?=.)/g, '$1 ')}</code>
+        Or type this key into the app:
+        <br />
+        <code>{secret.replace(/(.{4})(?=.)/g, '$1 ')}</code>
       </p>
     </>
   );

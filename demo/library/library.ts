@@ -25,7 +25,7 @@ export function weaveLibrary(store: Store): Site {
       LogOn: logOnPage('LogOnPage', {
         layout,
         registration: 'Register',
-        intro: 'Try reader1 or reader2, with the password library-demo.',
+        intro: 'Try the password library-demo, as reader1 or reader2.',
       }),
     },
     contains: [

@@ -1,6 +1,6 @@
 import { parse } from 'node:querystring';
 import type { Request, Response } from 'express';
-import { isRecord } from '../model/statechart.js';
+import { isRecord, MAX_NESTING } from '../model/statechart.js';
 import type { Input } from '../model/visit.js';
 import { NOTHING } from '../run/live-visit.js';
 import { NOTICES, Refusal } from './refusal.js';
@@ -50,10 +50,19 @@ export function parseBody(raw: Buffer | string, json: boolean): Pick<Body, 'inpu
   }
   try {
     const value: unknown = JSON.parse(text || '{}');
-    return { input: isRecord(value) ? value : new Refusal(NOTICES.malformed), value };
+    return nestsTooDeep(value) ? { input: new Refusal(NOTICES.malformed) } : { input: toInput(value), value };
   } catch {
     return { input: new Refusal(NOTICES.malformed) };
   }
+}
+
+function toInput(value: unknown): Input | Refusal {
+  return isRecord(value) ? value : new Refusal(NOTICES.malformed);
+}
+
+function nestsTooDeep(value: unknown, depth = 0): boolean {
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return false;
+  return depth >= MAX_NESTING || Object.values(value).some((inner) => nestsTooDeep(inner, depth + 1));
 }
 
 function hasBody({ headers }: Request): boolean {
@@ -74,7 +83,7 @@ function fromParser(req: Request): Body {
       whole,
     };
   }
-  return { input: isRecord(value) ? value : new Refusal(NOTICES.malformed), value, size, whole };
+  return { input: nestsTooDeep(value) ? new Refusal(NOTICES.malformed) : toInput(value), value, size, whole };
 }
 
 async function fromStream(req: Request, res: Response): Promise<Body> {

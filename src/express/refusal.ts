@@ -44,7 +44,7 @@ export const NOTICES = {
   malformed: notice(
     400,
     'Unreadable request',
-    'The body is not a JSON object. Correct it and send it again.',
+    'The body must be a JSON object, nested 64 levels at most. Correct it and send it again.',
   ),
   unsupported: notice(
     415,

@@ -1,7 +1,6 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import type { Input } from '../model/visit.js';
 import { dropOldest } from './memory-flows.js';
-import { NOTICES, Refusal } from './refusal.js';
 
 /** What a reply handed to the browser along with its redirect. */
 export interface Handover {
@@ -28,7 +27,7 @@ export class Repeats {
     again: (handover: Handover | undefined) => Promise<void>,
   ): Promise<void> {
     // The fields include the sealed flow and any password, so only someone who could earn it again matches.
-    const id = createHmac('sha256', this.#key).update(toText(fields)).digest('base64url');
+    const id = createHmac('sha256', this.#key).update(JSON.stringify(fields)).digest('base64url');
     const earlier = this.#recent.get(id);
     if (earlier) return again(await earlier);
     const handover = first();
@@ -44,14 +43,5 @@ export class Repeats {
       throw error;
     }
     setTimeout(() => this.#recent.delete(id), WINDOW).unref();
-  }
-}
-
-function toText(fields: Input): string {
-  try {
-    return JSON.stringify(fields);
-  } catch {
-    // Only nesting that overflows the stack gets here.
-    throw new Refusal(NOTICES.malformed);
   }
 }

@@ -33,12 +33,10 @@ export interface Outlet {
 const SUBMISSION_GRACE = 24 * 60 * 60_000;
 const CONFIRMATION = { name: 'The confirmation', events: ['confirm', 'cancel'] };
 
-/** Whether a POST is a reply to a page. One that is too large to read is known by its first bytes. */
-export function isReply({ input, raw, whole }: Body): boolean {
+/** Whether a POST is a reply to a page. One that is too large or broken is known by its first bytes. */
+export function isReply({ input, raw }: Body): boolean {
   if (!(input instanceof Refusal)) return Object.hasOwn(input, FLOW_FIELD);
-  return (
-    !whole && raw !== undefined && new RegExp(`(^|&)${FLOW_FIELD}=|"${FLOW_FIELD}"\\s*:`).test(raw.toString())
-  );
+  return raw !== undefined && new RegExp(`(^|&)${FLOW_FIELD}=|"${FLOW_FIELD}"\\s*:`).test(raw.toString());
 }
 
 /** Leaves a POST that is no reply to the application, unless it is a form too large to tell. */
@@ -201,7 +199,7 @@ class Resumption {
     const problem = {
       status: 409,
       title: 'Send your form now?',
-      detail: 'The form that you sent earlier has not been applied yet.',
+      detail: `The form that you sent to ${this.#exchange.url} has not been applied yet.`,
       ...(mayRead && { data: { fields } }),
     };
     await journey.ask(problem, undefined, journey.enclose(flow, submission), CONFIRMATION.events);

@@ -4,8 +4,12 @@ import { createInterface } from 'node:readline';
 import { onTestFinished } from 'vitest';
 
 /** Starts the built demo as a process of its own, and waits for its address. */
-export async function startDemo(file, env = {}) {
-  const child = spawn(process.execPath, ['dist/demo/start.js'], {
+export const startDemo = (file, env) => startServer(['dist/demo/start.js'], file, env);
+
+/** Starts a script that takes the demo's settings and prints its address as the demo does. */
+export async function startServer(args, file, env = {}, cwd = '.') {
+  const child = spawn(process.execPath, args, {
+    cwd,
     env: { PATH: process.env.PATH, PORT: '0', DATABASE_URL: `sqlite:${file}`, ...env },
   });
   const closed = once(child, 'close');
@@ -23,5 +27,5 @@ export async function startDemo(file, env = {}) {
     if (origin) return { origin, kill, errors: () => errors };
   }
   const [code] = await closed;
-  throw new Error(`The demo ended with ${code}: ${errors}`);
+  throw new Error(`The server ended with ${code}: ${errors}`);
 }
