@@ -15,6 +15,8 @@ export interface Continuation {
   readonly pauseWhen?: ((pass: FlowPass) => boolean) | undefined;
 }
 
+const FIRST_REQUEST: Continuation = {};
+
 /** A pass through a node that has pages. It checks again what it can, and recalls what it must not repeat. */
 export class FlowPass extends Pass {
   /** Whether the layer that waited has been passed. */
@@ -24,7 +26,8 @@ export class FlowPass extends Pass {
   /** Whether an effect needs a secret in order to run again, so that this request must finish the flow. */
   holdsSecret = false;
   readonly #continuation: Continuation;
-  readonly #journal: Journal;
+  /** Most first requests have nothing to write down, and never make one. */
+  #opened: Journal | undefined;
   /** The page that waits, until it has its reply. */
   #waiting: Waiting | undefined;
   /** The undo functions of the effects that were run again on resuming, by state. */
@@ -37,10 +40,10 @@ export class FlowPass extends Pass {
   #dataBefore: LayerData | undefined;
   #undosBefore = 0;
 
-  constructor(setting: PassSetting, continuation: Continuation = NOTHING) {
+  constructor(setting: PassSetting, continuation = FIRST_REQUEST) {
     super(setting);
     this.#continuation = continuation;
-    this.#journal = new Journal(continuation.flow);
+    this.#opened = continuation.flow && new Journal(continuation.flow);
     this.#waiting = continuation.reply && continuation.flow?.waiting;
   }
 
@@ -61,14 +64,19 @@ export class FlowPass extends Pass {
     return flow;
   }
 
+  get #journal(): Journal {
+    this.#opened ??= new Journal(undefined);
+    return this.#opened;
+  }
+
   get #subject(): string | undefined {
     return this.setting.visit.subject?.id;
   }
 
   protected override enter(layer: Layer): Awaitable<Ending | undefined> {
-    this.#journal.open(this.depth);
+    this.#opened?.open(this.depth);
     this.#redone = undefined;
-    this.#notesAtEntry = copyOf(this.setting.visit.notes);
+    this.#notesAtEntry = this.#copyNotes();
     const waiting = this.#waiting;
     // For another subject the layer starts anew, because the way to its page was not theirs.
     if (waiting?.depth !== this.depth || waiting.subject !== this.#subject) return super.enter(layer);
@@ -76,7 +84,7 @@ export class FlowPass extends Pass {
   }
 
   protected override leave(): Ending | undefined {
-    this.#journal.close(this.#subject, true);
+    this.#opened?.close(this.depth, this.#subject, true);
     if (this.#continuation.reply && this.depth === this.#continuation.flow?.waiting?.depth) {
       this.#waiting = undefined;
       this.resumed = true;
@@ -95,12 +103,13 @@ export class FlowPass extends Pass {
       this.setting.inner.pageInput = NOTHING;
       return this.#recall(state, entry);
     }
-    this.#journal.close(this.#subject, false);
+    this.#opened?.close(this.depth, this.#subject, false);
     return 'waiting';
   }
 
   protected override perform(): Awaitable<undefined> {
     const { state } = this.cursor;
+    if (!this.#continuation.flow) return this.#record(state);
     const { inner } = this.setting;
     const entry = this.#journal.recall(state.path, this.#subject);
     // An answer that a page's fields decided counts only on the way from that page.
@@ -128,7 +137,7 @@ export class FlowPass extends Pass {
       const to = usedInput && this.cursor.position;
       this.#journal.write({ state: state.path, event, to, notes: this.#notesSince(this.#notesBefore) });
     } else {
-      this.#journal.forget(state.path);
+      this.#opened?.forget(state.path);
     }
     return super.moved(state, event);
   }
@@ -160,6 +169,11 @@ export class FlowPass extends Pass {
     trace?.push({ state: name, kind: 'page', event });
   }
 
+  #copyNotes(): object {
+    const { notes } = this.setting.inner;
+    return notes ? { ...notes } : NOTHING;
+  }
+
   #notesSince(before: object): Record<string, unknown> {
     const changed = Object.entries(this.setting.visit.notes).filter(
       ([key, note]) => note !== Reflect.get(before, key),
@@ -178,16 +192,11 @@ export class FlowPass extends Pass {
 
   /** Runs a state, and notes how things stood before, for `moved`. */
   #record(state: RestingState): Awaitable<undefined> {
-    const { inner, visit } = this.setting;
+    const { inner } = this.setting;
     this.#dataBefore = this.cursor.data;
     this.#undosBefore = inner.undoCount;
-    this.#notesBefore = inner.pageInput || state.kind === 'effect' ? copyOf(visit.notes) : NOTHING;
+    this.#notesBefore = inner.pageInput || state.kind === 'effect' ? this.#copyNotes() : NOTHING;
     inner.inputWasRead = state.kind === 'invoke' && this.#decidedByInput;
     return super.perform();
   }
-}
-
-function copyOf(notes: object): object {
-  for (const _ in notes) return { ...notes };
-  return NOTHING;
 }

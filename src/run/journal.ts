@@ -6,7 +6,6 @@ const NONE: readonly never[] = [];
 export class Journal {
   readonly #earlier: Flow['records'];
   readonly #records: (LayerRecord | undefined)[];
-  #depth = 0;
   #past: LayerRecord | undefined;
   #entries: readonly Entry[] = NONE;
 
@@ -17,7 +16,6 @@ export class Journal {
 
   /** Begins a layer that runs from its start. */
   open(depth: number): void {
-    this.#depth = depth;
     this.#past = this.#earlier[depth];
     this.#entries = NONE;
   }
@@ -53,9 +51,9 @@ export class Journal {
   }
 
   /** Ends the layer, at its goal or at a page. */
-  close(subject: string | undefined, passed: boolean): void {
-    if (this.#entries.length > 0 || this.#earlier[this.#depth])
-      this.#records[this.#depth] = { subject, passed, entries: this.#entries };
+  close(depth: number, subject: string | undefined, passed: boolean): void {
+    if (this.#entries.length > 0 || this.#earlier[depth])
+      this.#records[depth] = { subject, passed, entries: this.#entries };
   }
 
   /** The flow to carry to the next request. `subject` is who the visitor has turned out to be. */

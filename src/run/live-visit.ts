@@ -47,7 +47,6 @@ export class LiveVisit implements Visit {
   readonly node: string;
   readonly params: Params;
   readonly query: Input;
-  readonly notes: Record<string, unknown> = {};
   readonly #inner: VisitState;
   #subject: Subject | undefined;
 
@@ -73,6 +72,11 @@ export class LiveVisit implements Visit {
     if (inner.pageInput) return inner.pageInput;
     if (inner.nodeInput instanceof Error) throw inner.nodeInput;
     return inner.nodeInput;
+  }
+
+  get notes(): Record<string, unknown> {
+    this.#inner.notes ??= {};
+    return this.#inner.notes;
   }
 
   get client(): Client {
@@ -131,6 +135,7 @@ export class VisitState {
   /** Takes the place of the node's form from a page to the end of its layer. */
   pageInput: Input | undefined;
   inputWasRead = false;
+  notes: Record<string, unknown> | undefined;
   explanation: Explanation | undefined;
   #undo: UndoStack | undefined;
   #session: SessionPort | undefined;
@@ -146,6 +151,8 @@ export class VisitState {
     this.timeLimit = timeLimit;
     this.nodeInput = input;
     this.surroundings = surroundings;
+    // Set here so that every instance has one shape, which keeps the code that reads it fast.
+    this.pageInput = this.explanation = this.notes = undefined;
   }
 
   get session(): SessionPort {

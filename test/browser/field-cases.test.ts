@@ -108,7 +108,13 @@ test('field case 12: a double click on a dangerous action does it once', async (
   let posts = 0;
   // After log-on and the form, the third POST is the first click. Its response never leaves, as if it were slow.
   const holdFirstClick = (req, res, next) =>
-    next(void (req.method === 'POST' && ++posts === 3 && Object.assign(res, { end: () => res })));
+    next(
+      void (
+        req.method === 'POST' &&
+        ++posts === 3 &&
+        Object.assign(res, { write: () => true, end: () => res })
+      ),
+    );
   const { tab, shown } = await openShop({ inner: asksToConfirm, before: [holdFirstClick] });
   const page = await tab('/free');
   await logOn(page);
