@@ -24,4 +24,5 @@ export type {
 export type { VisitOptions } from './run/live-visit.js';
 export type { Run } from './run/run.js';
 export { type Site, weave } from './run/site.js';
+export type { Trace, TraceStep } from './trace/trace.js';
 export type { SiteOptions } from './weave/blueprint.js';

@@ -57,6 +57,7 @@ async function redeem(
   const { gate, session, binding } = exchange;
   const envelope = await gate.vault.take(ticket, binding);
   if (!envelope) return undefined;
+  if (exchange.recorder && envelope.flowId) exchange.recorder.flow = envelope.flowId;
   if (envelope.logOn !== session.logOn) {
     if (session.logOn === undefined && session.mayLoseCookie) throw cookieNotSent();
     return undefined;

@@ -16,7 +16,10 @@ export async function deliver(
 ): Promise<void> {
   const { request: req, response: res } = exchange;
   if (undo.size > 0) {
-    if (res.closed || req.socket.destroyed) return undo.unwind();
+    if (res.closed || req.socket.destroyed) {
+      exchange.recorder?.fail('the client had left', false);
+      return undo.unwind();
+    }
     if (isHead(req)) await undo.unwind();
     // A 304 would be paid for and show nothing.
     if (isSafe(req.method))
@@ -24,6 +27,7 @@ export async function deliver(
   }
   watch(req, res, undo);
   const fail = async (error: unknown): Promise<void> => {
+    exchange.recorder?.fail(error, true);
     await undoUnlessSent(res, undo);
     await exchange.fail(error);
   };

@@ -4,12 +4,15 @@ import type { Client, Form, Input, Params, Problem, Subject } from '../model/vis
 import { isPromise, withDeadline } from '../run/deadline.js';
 import { StoreUnavailable } from '../run/flow-store.js';
 import { NOTHING, NotFound, type Surroundings, toSubject, VisitState } from '../run/live-visit.js';
+import { Recorder } from '../trace/recorder.js';
+import type { WovenNode } from '../weave/blueprint.js';
 import { isJson } from './body.js';
 import { Cookies, digest } from './cookies.js';
 import type { Gate } from './gate.js';
 import { forbidFraming, keepPrivate } from './headers.js';
 import { HttpVisit } from './page-visit.js';
 import { plainPage } from './plain-page.js';
+import { describeRequest } from './recording.js';
 import { NOTICES, Refusal } from './refusal.js';
 import { HttpSession } from './session.js';
 import { localUrl, urlKey } from './url.js';
@@ -24,8 +27,13 @@ export class Exchange implements Surroundings {
   readonly cookies: Cookies;
   /** The subject that `identify` gave. */
   identified: Subject | undefined;
+  /** Set while somebody observes the site. */
+  recorder: Recorder | undefined;
+  /** The pass that is under way, for which a trace waits if the client has left. */
+  passing: PromiseLike<unknown> | undefined;
   readonly #base: string;
   #visit: HttpVisit | undefined;
+  #inner: VisitState | undefined;
   #private = false;
 
   constructor(gate: Gate, base: string, req: Request, res: Response, next: NextFunction) {
@@ -56,6 +64,24 @@ export class Exchange implements Surroundings {
   /** What a flow is sealed to: this browser and this URL. */
   get binding(): string {
     return `${this.cookies.ensureBrowser()} ${this.urlKey}`;
+  }
+
+  /** Traces this request for the site's observers, if there are any. */
+  record({ layers }: WovenNode): void {
+    const { observers } = this.gate.blueprint;
+    if (observers.size === 0) return;
+    const recorder = new Recorder(layers);
+    const describe = describeRequest(this.request, this.response);
+    this.recorder = recorder;
+    this.response.once('close', async () => {
+      await Promise.allSettled([this.passing]);
+      await this.#inner?.undo.settled();
+      const data = this.#visit && this.#inner?.dataFor(this.#visit);
+      recorder.publish(
+        observers,
+        describe(this.#visit ? this.#visit.subject : this.identified, data ?? NOTHING),
+      );
+    });
   }
 
   /** Asks the application who is visiting. It returns a promise only if `identify` does. */
@@ -89,6 +115,7 @@ export class Exchange implements Surroundings {
       this.#base,
     );
     this.#visit = visit;
+    this.#inner = inner;
     this.request.visit = visit;
     return { visit, inner };
   }
@@ -99,8 +126,9 @@ export class Exchange implements Surroundings {
     this.#private = true;
   }
 
-  /** Sends the browser to a URL of this site, by GET. */
-  redirect(url: string): void {
+  /** Sends the browser to a URL of this site, by GET. `cause` tells a trace why, if its steps do not. */
+  redirect(url: string, cause?: string): void {
+    this.recorder?.end('redirected', cause);
     this.keepPrivate();
     this.response.status(303).setHeader('Location', url).end();
   }
@@ -110,6 +138,8 @@ export class Exchange implements Surroundings {
     const { request: req, response: res } = this;
     const visit = this.#visit ?? this.beginVisit(this.gate.blueprint.home, NOTHING).visit;
     Object.assign(visit, { problem, form });
+    if (!problem.state && problem.status !== 503)
+      this.recorder?.end(form ? 'waiting' : 'refused', problem.title);
     this.keepPrivate();
     forbidFraming(res);
     res.status(problem.status).setHeader('Cache-Control', 'private, no-store');
@@ -131,6 +161,7 @@ export class Exchange implements Surroundings {
   /** Ends the request after an error: with a notice if Gateweave knows the cause, else through Express. */
   readonly fail = async (error: unknown): Promise<void> => {
     const problem = noticeFor(error);
+    this.recorder?.fail(error, false);
     if (!problem || this.response.headersSent) return this.next(toError(error));
     if (error instanceof StoreUnavailable) console.error(error);
     try {

@@ -51,6 +51,7 @@ export function guard(
     const route = routeOf(req, gateweave);
     if (route && woven.canWait) acceptReplies(route, gateweave, takeReply);
     const exchange = new Exchange(gate, '', req, res, next);
+    exchange.record(woven);
     intercept(exchange, woven, route, guarding).catch(exchange.fail);
   };
   const gateweave: RequestHandler = (req, res, next) => start(true, req, res, next);

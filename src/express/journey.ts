@@ -45,7 +45,9 @@ export class Journey {
   /** Runs the layers, and then `then`, with no pause in between unless a function needs one. */
   run<T>(then: (ending: Ending) => Promise<T>): Promise<T> {
     const ending = this.pass.run();
-    return isPromise(ending) ? Promise.resolve(ending).then(then) : then(ending);
+    if (!isPromise(ending)) return then(ending);
+    this.exchange.passing = ending;
+    return Promise.resolve(ending).then(then);
   }
 
   /** What the next request needs in order to go on from here. */
@@ -62,6 +64,7 @@ export class Journey {
     const issuedAt = Date.now();
     return {
       id: randomId(),
+      flowId: this.exchange.recorder?.flow,
       issuedAt,
       expiresAt: issuedAt + lifetime,
       node: this.woven.node.name,

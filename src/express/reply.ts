@@ -56,9 +56,20 @@ export async function reply(exchange: Exchange, body: Body, outlet: Outlet): Pro
   const { [FLOW_FIELD]: sealed, event, ...input } = body.input;
   const envelope = await gate.vault.open(sealed, exchange.binding);
   const woven = envelope && gate.blueprint.nodes.get(envelope.node);
+  if (exchange.recorder) {
+    const { target, flow } = exchange.recorder;
+    Object.assign(exchange.recorder, {
+      fields: input,
+      target: woven?.layers ?? target,
+      flow: envelope?.flowId ?? flow,
+    });
+  }
   if (!envelope || !woven || Date.now() > usableUntil(envelope)) {
     if (envelope?.submission || !outlet.answersGet()) throw new Refusal(NOTICES.expired);
-    return restart(exchange);
+    return restart(
+      exchange,
+      envelope ? 'the page had expired' : 'the form is from another browser, URL or key',
+    );
   }
   if (envelope.submission && !outlet.serves(woven)) return outlet.decline();
   await exchange.identify();
@@ -74,9 +85,9 @@ function usableUntil({ expiresAt, submission }: Envelope): number {
   return expiresAt + (submission ? SUBMISSION_GRACE : 0);
 }
 
-function restart(exchange: Exchange): undefined {
+function restart(exchange: Exchange, cause: string): undefined {
   exchange.cookies.giveTicket(exchange.urlKey, RESTARTED);
-  exchange.redirect(exchange.url);
+  exchange.redirect(exchange.url, `${cause} and the flow must start again`);
 }
 
 /** The continuation of one opened envelope. */
@@ -97,8 +108,8 @@ class Resumption {
   async take(event: unknown, input: Input): Promise<Handover | undefined> {
     const [exchange, envelope] = [this.#exchange, this.#envelope];
     const { flow, submission, params } = envelope;
-    const stale = this.#isStale();
-    if (stale && !submission) return restart(exchange);
+    const stale = this.#whyStale();
+    if (stale && !submission) return restart(exchange, stale);
     if (!stale) this.#checkEvent(event);
     // The mark outlasts the form a little, for servers whose clocks differ.
     if (!(await exchange.gate.vault.spend(envelope, usableUntil(envelope) + TICKET_LIFETIME)))
@@ -106,7 +117,8 @@ class Resumption {
     if (!submission || (flow.waiting && !stale))
       return this.#resume({ event: event as string, input }, submission);
     const journey = new Journey(exchange, this.#woven, params);
-    if (!flow.waiting && event === 'cancel') return void exchange.redirect(exchange.request.visit.home);
+    if (!flow.waiting && event === 'cancel')
+      return void exchange.redirect(exchange.request.visit.home, 'they cancelled the kept form');
     if (stale) return this.#confirm(journey, { records: [] }, submission);
     return this.#resume(undefined, { ...submission, unconfirmed: false });
   }
@@ -115,14 +127,16 @@ class Resumption {
   async repeat(handover: Handover | undefined): Promise<void> {
     if (!handover) return this.#refuseSecond();
     if (handover.session) await this.#exchange.session.adopt(handover.session);
-    this.#follow(handover.ticket);
+    this.#follow(handover.ticket, 'this was the second click of a double click');
   }
 
-  #isStale(): boolean {
+  #whyStale(): string | undefined {
     const { session, identified } = this.#exchange;
     const { expiresAt, version, logOn, subject } = this.#envelope;
-    const otherVisitor = logOn !== session.logOn || (identified !== undefined && identified.id !== subject);
-    return otherVisitor || Date.now() > expiresAt || version !== versionOf(this.#woven);
+    if (logOn !== session.logOn || (identified !== undefined && identified.id !== subject))
+      return 'they have logged on or off since the page';
+    if (Date.now() > expiresAt) return 'the page had expired';
+    return version === versionOf(this.#woven) ? undefined : 'the rules have changed since the page';
   }
 
   #checkEvent(event: unknown): void {
@@ -136,12 +150,12 @@ class Resumption {
 
   #refuseSecond(): undefined {
     if (this.#envelope.submission) throw new Refusal(NOTICES.alreadySent);
-    return restart(this.#exchange);
+    return restart(this.#exchange, 'the form was used before');
   }
 
-  #follow(ticket: string): void {
+  #follow(ticket: string, cause?: string): void {
     this.#exchange.cookies.giveTicket(this.#exchange.urlKey, ticket);
-    this.#exchange.redirect(this.#exchange.url);
+    this.#exchange.redirect(this.#exchange.url, cause);
   }
 
   #resume(

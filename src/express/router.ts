@@ -38,8 +38,10 @@ async function route(exchange: Exchange, table: RouteTable): Promise<void> {
   const { method, path } = req;
   const found = table.find(path, ({ methods }) => methods.has(method));
   // A page posts its reply to the URL of the node, whichever methods that node has.
-  const mayBeReply = method === 'POST' && table.find(path, ({ woven }) => woven.canWait) !== undefined;
-  if (!found && !mayBeReply) return exchange.next();
+  const waiter = method === 'POST' ? table.find(path, ({ woven }) => woven.canWait) : undefined;
+  const likely = found ?? waiter;
+  if (!likely) return exchange.next();
+  exchange.record(likely.woven);
 
   const body = isSafe(method) ? undefined : await readBody(req, res);
   const handler: Handler = (woven, next) => {
@@ -47,7 +49,7 @@ async function route(exchange: Exchange, table: RouteTable): Promise<void> {
     req.params = (match?.params ?? {}) as typeof req.params;
     return (woven.node.show as Show)(req, res, next);
   };
-  if (body && mayBeReply && isReply(body)) {
+  if (body && waiter && isReply(body)) {
     return reply(exchange, body, {
       answersGet: () => table.find(path, ({ methods }) => methods.has('GET')) !== undefined,
       serves: (woven) => table.find(path, (one) => one.woven === woven) !== undefined,

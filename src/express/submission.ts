@@ -1,9 +1,9 @@
 import { serialize } from 'node:v8';
 import type { Request } from 'express';
+import { secretsIn } from '../model/secrets.js';
 import { isRecord } from '../model/statechart.js';
 import type { Input, Problem } from '../model/visit.js';
 import { NOTHING } from '../run/live-visit.js';
-import { secretsIn } from '../run/secrets.js';
 import { type Body, isJson, parseBody } from './body.js';
 import { NOTICES, Refusal } from './refusal.js';
 

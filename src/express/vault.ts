@@ -9,6 +9,8 @@ import type { Submission } from './submission.js';
 /** A flow, with all that ties it to one node, one log-on and one version of the rules. */
 export interface Envelope {
   readonly id: string;
+  /** Ties the traces of a flow's requests together, if the site is observed. */
+  readonly flowId: string | undefined;
   readonly issuedAt: number;
   readonly expiresAt: number;
   readonly node: string;

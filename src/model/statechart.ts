@@ -164,7 +164,9 @@ export function isHistory({ config }: StateEntry): boolean {
 }
 
 /** Every transition that leaves a state, with the event or keyword that it stands under. */
-export function transitionsOf({ config }: StateEntry): [label: string, transition: TransitionConfig][] {
+export function transitionsOf({
+  config,
+}: StateEntry): [label: string, transition: TransitionConfig, index: number][] {
   const groups: [string, Transitions][] = [
     ...Object.entries(config.on ?? {}),
     ['always', config.always],
@@ -175,8 +177,17 @@ export function transitionsOf({ config }: StateEntry): [label: string, transitio
     ]),
   ];
   return groups.flatMap(([label, group]) =>
-    toTransitions(group).map((transition): [string, TransitionConfig] => [label, transition]),
+    toTransitions(group).map((transition, index): [string, TransitionConfig, number] => [
+      label,
+      transition,
+      index,
+    ]),
   );
+}
+
+/** The id of a transition within its layer: its state, what it stands under, and its place in that list. */
+export function transitionId({ path }: StateEntry, label: string, index: number): string {
+  return `${path}:${label}:${index}`;
 }
 
 /** Every action that a state or its transitions name. */

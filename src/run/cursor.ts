@@ -1,6 +1,7 @@
 import { quoted } from '../model/problems.js';
 import type { Input, Visit } from '../model/visit.js';
-import type { Layer, Move, RestingState } from '../weave/layer.js';
+import type { Recorder } from '../trace/recorder.js';
+import type { Arrival, Layer, Move, RestingState } from '../weave/layer.js';
 import type { Invocation, LayerData } from '../weave/oracle.js';
 import type { Position } from './flow.js';
 
@@ -12,8 +13,10 @@ export class Cursor {
   invocation: Invocation | undefined;
   readonly #visit: Visit;
   readonly #runsActions: boolean;
+  readonly #recorder: Recorder | undefined;
 
-  constructor(visit: Visit, runsActions: boolean) {
+  constructor(visit: Visit, runsActions: boolean, recorder: Recorder | undefined) {
+    this.#recorder = recorder;
     this.#visit = visit;
     this.#runsActions = runsActions;
   }
@@ -27,24 +30,23 @@ export class Cursor {
   start(layer: Layer): void {
     this.layer = layer;
     this.data = undefined;
-    this.invocation = undefined;
-    if (layer.rememberedStart) this.state = layer.rememberedStart;
+    if (layer.rememberedStart) this.#arrive(layer.rememberedStart);
     else this.#follow(layer.start(this.#visit));
   }
 
   /** Goes back to a place where this flow has been. */
   jump(layer: Layer, { state, data }: Position): void {
     this.layer = layer;
-    this.state = layer.state(state);
     this.data = data;
-    this.invocation = undefined;
+    this.#arrive({ state: layer.state(state), via: [] });
   }
 
   /** Takes the event that a check or an effect returned. */
   answer(event: string): void {
     const next = this.state.remembered.get(event);
     if (next) {
-      this.state = next;
+      this.#recorder?.leave(event);
+      this.#arrive(next);
       return;
     }
     const { name, kind, events } = this.state;
@@ -68,21 +70,27 @@ export class Cursor {
 
   /** Takes an event, and says whether any transition did. */
   send(event: Input & { type: string }): boolean {
+    this.#recorder?.leave(event.type);
     const next = this.state.remembered.get(event.type);
     if (next) {
-      this.state = next;
-      this.invocation = undefined;
+      this.#arrive(next);
       return true;
     }
     const move = this.layer.step(this.state, this.data, event, this.#visit);
-    this.#follow(move);
+    if (move.taken) this.#follow(move);
     return move.taken;
   }
 
-  #follow({ state, data, invocation, actions }: Move): void {
+  #arrive({ state, via }: Arrival): void {
     this.state = state;
-    this.data = data;
-    this.invocation = invocation;
-    if (this.#runsActions) for (const action of actions) action();
+    this.invocation = undefined;
+    this.#recorder?.arrive(this.layer.name, state, via);
+  }
+
+  #follow(move: Move): void {
+    if (this.#runsActions) for (const action of move.actions) action();
+    this.#arrive(move);
+    this.data = move.data;
+    this.invocation = move.invocation;
   }
 }

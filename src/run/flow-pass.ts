@@ -1,3 +1,4 @@
+import { leaksSecret, secretsIn, withoutSecrets } from '../model/secrets.js';
 import type { Awaitable } from '../model/visit.js';
 import type { Layer, RestingState } from '../weave/layer.js';
 import type { LayerData } from '../weave/oracle.js';
@@ -5,7 +6,6 @@ import { applicationData, type Entry, type Flow, type Reply, type Waiting } from
 import { Journal } from './journal.js';
 import { NOTHING } from './live-visit.js';
 import { type Ending, Pass, type PassSetting } from './pass.js';
-import { leaksSecret, secretsIn, withoutSecrets } from './secrets.js';
 
 /** How a pass continues an earlier one. */
 export interface Continuation {
@@ -101,7 +101,7 @@ export class FlowPass extends Pass {
     const entry = this.#journal.recallPage(state.path, this.#subject);
     if (entry) {
       this.setting.inner.pageInput = NOTHING;
-      return this.#recall(state, entry);
+      return this.#recall(entry);
     }
     this.#opened?.close(this.depth, this.#subject, false);
     return 'waiting';
@@ -114,7 +114,7 @@ export class FlowPass extends Pass {
     const entry = this.#journal.recall(state.path, this.#subject);
     // An answer that a page's fields decided counts only on the way from that page.
     const applies = entry && (inner.pageInput !== undefined || !(entry.to || entry.redo?.input));
-    if (applies && !entry.redo) return this.#recall(state, entry);
+    if (applies && !entry.redo) return this.#recall(entry);
     if (applies && entry.redo?.input) inner.pageInput = entry.redo.input;
     const redone = this.#redone?.get(state.path);
     if (!redone) return this.#record(state);
@@ -139,12 +139,11 @@ export class FlowPass extends Pass {
     } else {
       this.#opened?.forget(state.path);
     }
-    return super.moved(state, event);
   }
 
   /** Restores the effects that were undone while the page waited, and then takes the visitor's reply. */
   async #resume(layer: Layer, waiting: Waiting): Promise<undefined> {
-    const { inner, visit, trace } = this.setting;
+    const { inner, visit } = this.setting;
     const { event, input } = this.#continuation.reply as Reply;
     this.#waiting = undefined;
     const undone = this.#journal.resume();
@@ -160,13 +159,12 @@ export class FlowPass extends Pass {
       if (this.#lastEvent !== entry.event) return;
     }
     this.cursor.jump(layer, waiting);
-    const { name, path } = this.cursor.state;
+    const { path } = this.cursor.state;
     inner.pageInput = input;
     this.replied = true;
     this.cursor.send({ ...input, type: event });
     this.#journal.write({ state: path, event, to: this.cursor.position });
     this.#decidedByInput = true;
-    trace?.push({ state: name, kind: 'page', event });
   }
 
   #copyNotes(): object {
@@ -181,13 +179,13 @@ export class FlowPass extends Pass {
     return withoutSecrets(Object.fromEntries(changed));
   }
 
-  #recall(state: RestingState, entry: Entry): undefined {
+  #recall(entry: Entry): undefined {
+    this.setting.inner.recorder?.leave(entry.event, true);
     Object.assign(this.setting.visit.notes, entry.notes);
     if (entry.to) this.cursor.jump(this.cursor.layer, entry.to);
     else this.cursor.answer(entry.event);
     this.#journal.write(entry);
     this.#decidedByInput = entry.to !== undefined;
-    this.setting.trace?.push({ state: state.name, kind: state.kind, event: entry.event, recalled: true });
   }
 
   /** Runs a state, and notes how things stood before, for `moved`. */

@@ -1,6 +1,7 @@
 import type { Request } from 'express';
 import type { NavigationNode } from '../model/declare.js';
 import type { Client, Explanation, Input, Params, Subject, Visit } from '../model/visit.js';
+import type { Recorder } from '../trace/recorder.js';
 import { isPromise, withDeadline } from './deadline.js';
 import { LocalSession, type SessionPort } from './session.js';
 import { UndoStack } from './undo.js';
@@ -20,6 +21,7 @@ export interface Surroundings {
   readonly client?: Client;
   readonly request?: Request;
   readonly now?: () => number;
+  readonly recorder?: Recorder | undefined;
 }
 
 /** The rejection of `visit.resource()` when `load` finds nothing. */
@@ -165,13 +167,24 @@ export class VisitState {
     return this.#undo;
   }
 
+  get recorder(): Recorder | undefined {
+    return this.surroundings.recorder;
+  }
+
+  /** What a trace may tell of a visit. */
+  dataFor({ params }: Visit): Record<string, unknown> {
+    return { params, input: this.nodeInput instanceof Error ? undefined : this.nodeInput, notes: this.notes };
+  }
+
   /** How many undo functions are registered. */
   get undoCount(): number {
     return this.#undo?.size ?? 0;
   }
 
   onAbort(undo: () => unknown): void {
-    this.undo.push(undo);
+    if (typeof undo !== 'function')
+      throw new TypeError('visit.onAbort needs a function: onAbort(() => refund()).');
+    this.undo.push(this.recorder?.watch(undo) ?? undo);
   }
 
   load(visit: Visit): Promise<unknown> {

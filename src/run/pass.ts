@@ -9,16 +9,6 @@ import { type LiveVisit, NotFound, type VisitState } from './live-visit.js';
 /** How a pass ends. `paused` means that it stopped between two layers, to go on in the next request. */
 export type Ending = Status | 'paused';
 
-/** A state that a pass went through. */
-export interface Step {
-  readonly state: string;
-  readonly kind: RestingState['kind'];
-  /** The event by which it was left, if it was. */
-  readonly event?: string;
-  /** Whether the answer came from the flow's memory, and nothing ran. */
-  readonly recalled?: boolean;
-}
-
 /** What a pass runs. */
 export interface PassSetting {
   readonly layers: readonly Layer[];
@@ -27,8 +17,6 @@ export interface PassSetting {
   readonly inner: VisitState;
   /** Takes each effect's first event without calling it, and runs no action. */
   readonly dry?: boolean;
-  /** Receives the steps. */
-  readonly trace?: Step[] | undefined;
 }
 
 /**
@@ -45,7 +33,7 @@ export class Pass {
 
   constructor(setting: PassSetting) {
     this.setting = setting;
-    this.cursor = new Cursor(setting.visit, !setting.dry);
+    this.cursor = new Cursor(setting.visit, !setting.dry, setting.inner.recorder);
   }
 
   /** Walks until the node is shown, a page waits or a layer refuses. Unless it is shown, effects are undone. */
@@ -100,8 +88,8 @@ export class Pass {
   }
 
   /** A state has run, and the cursor has left it by this event. */
-  protected moved(state: RestingState, event: string): undefined {
-    this.setting.trace?.push({ state: state.name, kind: state.kind, event });
+  protected moved(_state: RestingState, _event: string): undefined {
+    return undefined;
   }
 
   #answer(state: RestingState, event: string): undefined {
@@ -124,7 +112,6 @@ export class Pass {
     const { state } = this.cursor;
     switch (state.kind) {
       case 'goal':
-        this.setting.trace?.push({ state: state.name, kind: 'goal' });
         return this.leave() ?? this.#enterNext();
       case 'final':
         return 'refused';
@@ -152,16 +139,19 @@ export class Pass {
   }
 
   #end(ending: Ending): Awaitable<Ending> {
-    const { inner, trace } = this.setting;
-    if (ending === 'shown') return ending;
-    if (ending !== 'paused') trace?.push({ state: this.cursor.state.name, kind: this.cursor.state.kind });
-    return inner.undoCount === 0 ? ending : inner.undo.unwind().then(() => ending);
+    const { inner } = this.setting;
+    inner.recorder?.end(ending === 'paused' ? 'redirected' : ending);
+    return ending === 'shown' || inner.undoCount === 0 ? ending : inner.undo.unwind().then(() => ending);
   }
 
   async #fail(error: unknown): Promise<Ending> {
-    await this.setting.inner.undo.unwind();
+    const { undo, recorder } = this.setting.inner;
+    // At a goal, it is the start of the next layer that has failed.
+    recorder?.fail(error, this.cursor.state?.kind !== 'goal');
+    await undo.unwind();
     if (!(error instanceof NotFound)) throw error;
     this.missing = true;
-    return this.#end('refused');
+    recorder?.end('refused', error.message);
+    return 'refused';
   }
 }

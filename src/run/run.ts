@@ -1,12 +1,14 @@
 import { quoted } from '../model/problems.js';
+import { toList } from '../model/statechart.js';
 import type { Awaitable, Explanation, Input, Status, Subject } from '../model/visit.js';
+import { type Listener, Recorder } from '../trace/recorder.js';
 import type { Blueprint, WovenNode } from '../weave/blueprint.js';
 import type { RestingState } from '../weave/layer.js';
 import { isPromise } from './deadline.js';
 import type { Flow } from './flow.js';
 import { type Continuation, FlowPass } from './flow-pass.js';
 import { LiveVisit, NOTHING, type Surroundings, type VisitOptions, VisitState } from './live-visit.js';
-import { type Ending, Pass, type PassSetting, type Step } from './pass.js';
+import { type Ending, Pass, type PassSetting } from './pass.js';
 import { LocalSession } from './session.js';
 
 /** Where a visit without HTTP stands. A run never changes; `send` gives the next one. */
@@ -53,21 +55,58 @@ export interface Errand {
   readonly woven: WovenNode;
   readonly options: VisitOptions;
   readonly surroundings?: Surroundings;
-  readonly continuation?: Continuation;
-  readonly trace?: Step[];
+  readonly continuation?: Continuation & { readonly flowId?: string | undefined };
+  /** Gets this visit's trace, besides the site's observers. */
+  readonly listener?: Listener;
 }
 
-/** Runs a visit, synchronously if its functions allow. */
+/** Runs a visit, synchronously if its functions allow and nobody observes it. */
 export function startRun(errand: Errand): Awaitable<LocalRun> {
-  const { blueprint, woven, options, trace } = errand;
-  const inner = new VisitState(woven.node, blueprint.timeLimit, options.input, errand.surroundings);
+  if (errand.listener || errand.blueprint.observers.size > 0) return recordRun(errand);
+  return finish(errand, begin(errand, errand.surroundings));
+}
+
+function begin(
+  { blueprint, woven, options, continuation }: Errand,
+  surroundings: Surroundings | undefined,
+): Pass {
+  const inner = new VisitState(woven.node, blueprint.timeLimit, options.input, surroundings);
   const visit = new LiveVisit(inner, options);
-  const setting = { layers: woven.layers, stepLimit: blueprint.stepLimit, visit, inner, trace };
-  const pass = createPass(woven, setting, errand.continuation);
+  return createPass(
+    woven,
+    { layers: woven.layers, stepLimit: blueprint.stepLimit, visit, inner },
+    continuation,
+  );
+}
+
+function finish(errand: Errand, pass: Pass): Awaitable<LocalRun> {
   const ending = pass.run();
   return isPromise(ending)
     ? ending.then((end) => new LocalRun(errand, pass, end))
     : new LocalRun(errand, pass, ending);
+}
+
+async function recordRun(errand: Errand): Promise<LocalRun> {
+  const recorder = new Recorder(errand.woven.layers);
+  recorder.flow = errand.continuation?.flowId ?? recorder.id;
+  recorder.fields = errand.continuation?.reply?.input;
+  const pass = begin(errand, { ...errand.surroundings, recorder });
+  const { visit, inner } = pass.setting;
+  let run: LocalRun | undefined;
+  try {
+    run = await finish(errand, pass);
+    return run;
+  } catch (error) {
+    recorder.fail(error, false);
+    throw error;
+  } finally {
+    const data = { query: visit.query, ...inner.dataFor(visit) };
+    recorder.publish([...errand.blueprint.observers, ...toList(errand.listener)], {
+      subject: visit.subject,
+      data,
+      status: run?.httpStatus,
+    });
+  }
 }
 
 /** The status that a visit would have, with no effect or action run. */
@@ -119,7 +158,7 @@ export class LocalRun implements Run {
   }
 
   /** What the next pass needs in order to take a reply. */
-  continueWith(event: string, input: Input): Continuation {
+  continueWith(event: string, input: Input): NonNullable<Errand['continuation']> {
     if (!this.#flow) {
       throw new Error(
         `This run is ${this.status} at ${this.state} and waits for no event. Start a new visit.`,
@@ -127,6 +166,6 @@ export class LocalRun implements Run {
     }
     const refusal = checkOffer(this.#pass.cursor.state, event);
     if (refusal) throw refusal;
-    return { flow: this.#flow, reply: { event, input } };
+    return { flow: this.#flow, reply: { event, input }, flowId: this.#pass.setting.inner.recorder?.flow };
   }
 }

@@ -2,12 +2,14 @@ import type { AnyStateMachine } from 'xstate';
 import type { NavigationNode } from '../model/declare.js';
 import { suggest } from '../model/problems.js';
 import type { Status } from '../model/visit.js';
+import type { Listener } from '../trace/recorder.js';
+import type { Trace } from '../trace/trace.js';
 import { type Blueprint, drawBlueprint, type SiteOptions, type WovenNode } from '../weave/blueprint.js';
 import { compose } from '../weave/composite.js';
 import { NOTHING, type VisitOptions } from './live-visit.js';
 import { probe, type Run, startRun } from './run.js';
 
-/** A woven site. It never changes. Each method takes a node or its name. */
+/** A woven site. Its rules never change. Each method takes a node or its name. */
 export interface Site {
   readonly home: NavigationNode;
   readonly nodes: readonly NavigationNode[];
@@ -19,9 +21,12 @@ export interface Site {
   visit(node: NavigationNode | string, options?: VisitOptions): Promise<Run>;
   /** The status that a visit would have. Each effect is taken to give its first event, and is not called. */
   probe(node: NavigationNode | string, options?: VisitOptions): Promise<Status>;
+  /** Gives the listener the redacted trace of each request or visit that ends. Returns the function that stops this. */
+  observe(listener: (trace: Trace) => unknown): () => void;
 }
 
-const blueprints = new WeakMap<Site, Blueprint>();
+// A registered symbol, because the command may be another copy of this package than the one that wove the site.
+const BLUEPRINT = Symbol.for('gateweave.blueprint');
 
 /**
  * Weaves aspects around nodes. Throws one `WeaveError` that lists every problem, each with its fix.
@@ -30,9 +35,13 @@ const blueprints = new WeakMap<Site, Blueprint>();
  * const site = weave({ home, nodes: [home, book], aspects: [terms] });
  */
 export function weave(options: SiteOptions): Site {
-  const blueprint = drawBlueprint(options ?? NOTHING);
+  return siteOf(drawBlueprint(options ?? NOTHING));
+}
+
+/** The public face of a blueprint. */
+export function siteOf(blueprint: Blueprint): Site {
   const machines = new Map<WovenNode, AnyStateMachine>();
-  const site = Object.freeze<Site>({
+  const site: Site = {
     home: blueprint.home,
     nodes: Object.freeze([...blueprint.nodes.values()].map(({ node }) => node)),
     layers: (node) => findNode(blueprint, node).layers.map(({ name }) => name),
@@ -46,16 +55,21 @@ export function weave(options: SiteOptions): Site {
       startRun({ blueprint, woven: findNode(blueprint, node), options: given }),
     probe: async (node, given = NOTHING) =>
       probe({ blueprint, woven: findNode(blueprint, node), options: given }),
-  });
-  blueprints.set(site, blueprint);
-  return site;
+    observe(listener) {
+      if (typeof listener !== 'function')
+        throw new TypeError('site.observe needs a function: observe((trace) => …).');
+      const own: Listener = (trace) => listener(trace);
+      blueprint.observers.add(own);
+      return () => void blueprint.observers.delete(own);
+    },
+  };
+  return Object.freeze(Object.defineProperty(site, BLUEPRINT, { value: blueprint }));
 }
 
 /** The inside of a site, for the other parts of this package. */
 export function blueprintOf(site: Site): Blueprint {
-  const blueprint = blueprints.get(site);
-  if (!blueprint)
-    throw new TypeError('This is not a site. Pass what weave() returns, from the same copy of Gateweave.');
+  const blueprint: Blueprint | undefined = Reflect.get(Object(site), BLUEPRINT);
+  if (!blueprint) throw new TypeError('This is not a site. Pass what weave() returns.');
   return blueprint;
 }
 

@@ -17,8 +17,6 @@ export class UndoStack {
 
   /** Registers a function. After the request was aborted, as when an effect outlasts its time, it runs at once. */
   push(undo: () => unknown): void {
-    if (typeof undo !== 'function')
-      throw new TypeError('visit.onAbort needs a function: onAbort(() => refund()).');
     if (this.#unwinding) this.#unwinding = this.#unwinding.then(() => this.#run([undo]));
     else this.#pending.push(undo);
   }
@@ -27,6 +25,11 @@ export class UndoStack {
   unwind(): Promise<void> {
     this.#unwinding ??= this.#run(this.#pending.splice(0));
     return this.#unwinding;
+  }
+
+  /** Resolves when the functions that have begun to run are through. */
+  async settled(): Promise<void> {
+    await this.#unwinding;
   }
 
   /** Runs the functions from `start` up to `end` now, and leaves the others in their places. */

@@ -2,12 +2,11 @@ import { AssertionError } from 'node:assert';
 import type { NavigationNode } from '../model/declare.js';
 import { suggest } from '../model/problems.js';
 import type { Input, Subject } from '../model/visit.js';
-import type { Continuation } from '../run/flow-pass.js';
 import type { VisitOptions } from '../run/live-visit.js';
-import type { Step } from '../run/pass.js';
-import { type LocalRun, type Run, startRun } from '../run/run.js';
+import { type Errand, type LocalRun, type Run, startRun } from '../run/run.js';
 import { LocalSession } from '../run/session.js';
 import { blueprintOf, findNode, type Site } from '../run/site.js';
+import type { Trace, TraceStep } from '../trace/trace.js';
 import type { Blueprint, WovenNode } from '../weave/blueprint.js';
 
 /** The options of `visitor`. */
@@ -59,7 +58,7 @@ class TestVisitor implements Visitor {
   #time: number;
   #target: { woven: WovenNode; options: VisitOptions } | undefined;
   #run: LocalRun | undefined;
-  #requests: { label: string; steps: Step[] }[] = [];
+  #requests: { label: string; steps: TraceStep[] }[] = [];
 
   constructor(blueprint: Blueprint, { subject, now = Date.now() }: VisitorOptions) {
     this.#blueprint = blueprint;
@@ -90,7 +89,9 @@ class TestVisitor implements Visitor {
   }
 
   get states(): string[] {
-    return this.#requests.flatMap(({ steps }) => steps.map(({ state }) => state));
+    return this.#requests.flatMap(({ steps }) =>
+      steps.filter(({ kind }) => kind !== 'undo').map(({ layer, state }) => `${layer}.${state}`),
+    );
   }
 
   assertShown(): void {
@@ -116,8 +117,9 @@ class TestVisitor implements Visitor {
       if (this.states.some(this.#matcher(name))) this.#fail(`Expected not to pass ${name}.`);
   }
 
-  async #request(label: string, continuation: Continuation): Promise<Run> {
-    const steps: Step[] = [];
+  async #request(label: string, continuation: NonNullable<Errand['continuation']>): Promise<Run> {
+    const steps: TraceStep[] = [];
+    const listener = (trace: Trace): unknown => steps.push(...trace.steps);
     const surroundings = { session: this.#session, now: () => this.#time };
     this.#requests.push({ label, steps });
     this.#run = undefined;
@@ -127,7 +129,7 @@ class TestVisitor implements Visitor {
         ...this.#current,
         surroundings,
         continuation,
-        trace: steps,
+        listener,
       });
       return this.#run;
     } catch (cause) {
@@ -167,8 +169,8 @@ class TestVisitor implements Visitor {
   }
 
   #withTrace(message: string): string {
-    const line = ({ state, kind, event, recalled }: Step): string =>
-      `    ${state} (${kind})${event ? ` → ${event}` : ''}${recalled ? ', as before' : ''}`;
+    const line = ({ layer, state, kind, event, recalled }: TraceStep): string =>
+      `    ${layer}.${state} (${kind})${event ? ` → ${event}` : ''}${recalled ? ', as before' : ''}`;
     return [
       message,
       ...this.#requests.flatMap(({ label, steps }) => [`  ${label}`, ...steps.map(line)]),

@@ -5,6 +5,7 @@ import { type Aspect, isAspect, isNode, type Member, type NavigationNode } from 
 import { checkKeys, label, type Report, suggest, WeaveError } from '../model/problems.js';
 import { checkRoutes } from '../model/routes.js';
 import { readStatechart } from '../model/statechart.js';
+import type { Listener } from '../trace/recorder.js';
 import { Containment } from './containment.js';
 import { Layer } from './layer.js';
 import { checkOrderNames, orderAspects } from './order.js';
@@ -41,14 +42,20 @@ export interface Blueprint {
   readonly nodes: ReadonlyMap<string, WovenNode>;
   readonly timeLimit: number;
   readonly stepLimit: number;
+  /** What it was drawn from. */
+  readonly options: SiteOptions;
+  readonly observers: Set<Listener>;
 }
 
 const SITE_KEYS = ['home', 'nodes', 'aspects', 'timeLimit', 'stepLimit'];
 const DEFAULT_MACHINE = { initial: 'Showing', states: { Showing: {} } };
 const LARGEST_LIMIT = 2 ** 31 - 1;
 
-/** Checks a site and gives each node its layers, or throws one error with every problem. */
-export function drawBlueprint(options: SiteOptions): Blueprint {
+/**
+ * Checks a site and gives each node its layers, or throws one error with every problem.
+ * `guests` gives aspects one more node each than they declare.
+ */
+export function drawBlueprint(options: SiteOptions, guests?: ReadonlyMap<Aspect, NavigationNode>): Blueprint {
   const problems = new Set<string>();
   const report: Report = (cause, fix) => problems.add(`${cause} Fix: ${fix}`);
   const { home, timeLimit = 10_000, stepLimit = 100 } = options;
@@ -62,7 +69,11 @@ export function drawBlueprint(options: SiteOptions): Blueprint {
   if (!isNode(home)) report('The site has no home.', 'Pass the node at which visitors start as "home".');
   else if (!listed.has(home)) report(`The home, "${home.name}", is not in "nodes".`, 'Add it there.');
 
-  const containment = new Containment(readList(options.aspects ?? [], 'aspects', isAspect, report), report);
+  const containment = new Containment(
+    readList(options.aspects ?? [], 'aspects', isAspect, report),
+    report,
+    guests,
+  );
   const contained = containment.nodes();
   for (const node of listed) containment.add(node);
   const { layers, pages } = makeLayers(containment, report);
@@ -108,7 +119,7 @@ export function drawBlueprint(options: SiteOptions): Blueprint {
     report,
   );
   if (problems.size > 0) throw new WeaveError([...problems]);
-  return { home, nodes, timeLimit, stepLimit };
+  return { home, nodes, timeLimit, stepLimit, options, observers: new Set() };
 }
 
 function readList<Item>(

@@ -1,7 +1,7 @@
 import { checkOptions } from '../model/check-member.js';
 import { type Aspect, isAspect, isNode, type Member, type NavigationNode } from '../model/declare.js';
 import { label, type Report } from '../model/problems.js';
-import { MAX_NESTING } from '../model/statechart.js';
+import { MAX_NESTING, toList } from '../model/statechart.js';
 
 /** Which aspect contains what, for every member of a site. */
 export class Containment {
@@ -10,8 +10,10 @@ export class Containment {
   readonly #containers = new Map<Member, Set<Aspect>>();
   readonly #rank = new Map<Member, number>();
   readonly #report: Report;
+  readonly #guests: ReadonlyMap<Aspect, NavigationNode> | undefined;
 
-  constructor(aspects: readonly Aspect[], report: Report) {
+  constructor(aspects: readonly Aspect[], report: Report, guests?: ReadonlyMap<Aspect, NavigationNode>) {
+    this.#guests = guests;
     this.#report = report;
     for (const aspect of aspects) if (!this.members.has(aspect)) this.#descend(aspect);
   }
@@ -50,7 +52,7 @@ export class Containment {
     const open = new Map<Aspect, Iterator<unknown>>();
     const stack: Aspect[] = [];
     const enter = (aspect: Aspect): void => {
-      open.set(aspect, (this.add(aspect).contains ?? []).values());
+      open.set(aspect, [...(this.add(aspect).contains ?? []), ...toList(this.#guests?.get(aspect))].values());
       stack.push(aspect);
     };
     enter(root);

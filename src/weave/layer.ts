@@ -17,13 +17,16 @@ export interface RestingState {
   readonly events: readonly string[];
   readonly status: number | undefined;
   readonly title: string | undefined;
-  readonly remembered: Map<string, RestingState>;
+  readonly remembered: Map<string, Arrival>;
 }
 
-/** Where a machine came to rest, and what XState asks to be done on the way. */
-export interface Move extends Omit<Answer, 'path' | 'constant'> {
+/** Where a machine came to rest, and by which transitions. */
+export interface Arrival extends Pick<Answer, 'via'> {
   readonly state: RestingState;
 }
+
+/** An arrival, with what XState asks to be done on the way. */
+export interface Move extends Arrival, Omit<Answer, 'path' | 'constant'> {}
 
 /** One aspect's or node's machine, ready to run. All the nodes in an aspect share its layer. */
 export class Layer {
@@ -34,7 +37,7 @@ export class Layer {
   /** Whether the machine starts in its goal, and so lets everybody pass. */
   readonly isOpen: boolean;
   /** The first resting state, once XState has shown that it is always the same. */
-  rememberedStart: RestingState | undefined;
+  rememberedStart: Arrival | undefined;
   #oracle: Oracle | undefined;
   #fingerprint: string | undefined;
 
@@ -57,7 +60,7 @@ export class Layer {
       });
     }
     this.isOpen = bindings.get(initialOf(chart.config) ?? '')?.kind === 'goal';
-    if (!member.machine) this.rememberedStart = this.states.get('Showing');
+    if (!member.machine) this.rememberedStart = { state: this.state('Showing'), via: [] };
   }
 
   /** Whether the machine has a state of this kind. */
@@ -75,14 +78,14 @@ export class Layer {
   /** Asks XState where the machine starts. */
   start(visit: Visit): Move {
     const { path, constant, ...move } = this.#ask().start(visit);
-    if (constant) this.rememberedStart = this.state(path);
+    if (constant) this.rememberedStart = { state: this.state(path), via: move.via };
     return { ...move, state: this.state(path) };
   }
 
   /** Asks XState where an event leads. */
   step(from: RestingState, data: LayerData | undefined, event: Input & { type: string }, visit: Visit): Move {
     const { path, constant, ...move } = this.#ask().step(from.path, data, event, visit);
-    if (constant && move.taken) from.remembered.set(event.type, this.state(path));
+    if (constant && move.taken) from.remembered.set(event.type, { state: this.state(path), via: move.via });
     return { ...move, state: this.state(path) };
   }
 

@@ -14,7 +14,7 @@ import {
 } from 'xstate';
 import { goalOf } from '../model/bindings.js';
 import type { Member } from '../model/declare.js';
-import { isHistory, type Statechart, toList } from '../model/statechart.js';
+import { isHistory, type Statechart, toList, transitionId } from '../model/statechart.js';
 import type { Visit } from '../model/visit.js';
 import { initialContext, rewrite } from './rewrite.js';
 
@@ -40,6 +40,8 @@ export interface Answer {
   /** The custom actions to run, in order. */
   readonly actions: readonly (() => void)[];
   readonly invocation: Invocation | undefined;
+  /** The ids of the transitions that were taken. */
+  readonly via: readonly string[];
   /** False if every transition for the event was held back by its guard. */
   readonly taken: boolean;
   /** Whether no guard, action or history took part, so that the answer holds for every visit. */
@@ -67,7 +69,11 @@ export class Oracle {
     const countGuard = (): boolean => ++this.#guardsAsked > 0;
     const markActions = (): void => {};
     const config = rewrite(chart, {
-      transition: (one) => (one.guard ? { ...one, guard: and([countGuard, one.guard as never]) } : one),
+      transition: (one, source, label, index) => ({
+        ...one,
+        ...(one.guard && { guard: and([countGuard, one.guard as never]) }),
+        description: transitionId(source, label, index),
+      }),
       actions: (actions) => [markActions, ...actions],
       // A final goal ends the layer for good: no handler at the root can leave it again.
       state: (state, { path }) => (path === goalOf(member) ? { ...state, type: 'final' } : state),
@@ -108,11 +114,18 @@ export class Oracle {
 
   #ask(question: (scope: AnyActorScope) => AnyMachineSnapshot): Omit<Answer, 'taken'> {
     const guardsBefore = this.#guardsAsked;
+    const via: string[] = [];
     // Given the machine itself, `transition` would first start it with no visit, and run its guards on nothing.
     const logic = {
       getInitialSnapshot: () => INERT,
       getPersistedSnapshot: () => INERT,
-      transition: (_from: unknown, _event: unknown, scope: AnyActorScope) => question(scope),
+      transition(_from: unknown, _event: unknown, scope: AnyActorScope) {
+        scope.system.inspect((event) => {
+          if (event.type === '@xstate.microstep')
+            via.push(...event._transitions.flatMap(({ description }) => description ?? []));
+        });
+        return question(scope);
+      },
     } as AnyActorLogic;
     const [snapshot, actions] = transition(logic, INERT, { type: 'ask' }) as [
       AnyMachineSnapshot,
@@ -122,6 +135,7 @@ export class Oracle {
     const path = toPath(snapshot.value);
     return {
       path,
+      via,
       data: dataOf(snapshot),
       actions: actions.flatMap((action) => this.#toRunnable(action)),
       invocation: this.#invocationAt(path, snapshot, actions),

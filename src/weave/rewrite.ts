@@ -12,7 +12,12 @@ import {
 
 /** How to change each part of a machine while copying it. */
 export interface Rewriter {
-  transition(transition: TransitionConfig, source: StateEntry, trigger: 'event' | 'always'): TransitionConfig;
+  transition(
+    transition: TransitionConfig,
+    source: StateEntry,
+    label: string,
+    index: number,
+  ): TransitionConfig;
   /** Gets only lists that are not empty. */
   actions(actions: readonly Reference[]): readonly Reference[];
   /** Gets a state whose transitions, actions and children are already rewritten. */
@@ -25,14 +30,14 @@ export function rewrite(chart: Statechart, rewriter: Rewriter, path = ''): State
   const { on, always, onDone, invoke, entry, exit, initial, states, ...rest } = state.config;
   const actions = (list: TransitionConfig['actions']): readonly Reference[] =>
     toList(list).length > 0 ? rewriter.actions(toList(list)) : [];
-  const transitions = (group: Transitions, trigger: 'event' | 'always' = 'event'): TransitionConfig[] =>
-    toTransitions(group ?? {}).map((one) =>
-      rewriter.transition(one.actions ? { ...one, actions: actions(one.actions) } : one, state, trigger),
+  const transitions = (group: Transitions, label: string): TransitionConfig[] =>
+    toTransitions(group ?? {}).map((one, index) =>
+      rewriter.transition(one.actions ? { ...one, actions: actions(one.actions) } : one, state, label, index),
     );
   const invocation = (one: InvokeConfig): InvokeConfig => ({
     ...one,
-    onDone: transitions(one.onDone),
-    ...(one.onError && { onError: transitions(one.onError) }),
+    onDone: transitions(one.onDone, 'onDone'),
+    ...(one.onError && { onError: transitions(one.onError, 'onError') }),
   });
   const child = (key: string): StateConfig => rewrite(chart, rewriter, [...state.keys, key].join('.'));
   return rewriter.state(
@@ -44,10 +49,12 @@ export function rewrite(chart: Statechart, rewriter: Rewriter, path = ''): State
       ...(entry && { entry: actions(entry) }),
       ...(exit && { exit: actions(exit) }),
       ...(on && {
-        on: Object.fromEntries(Object.entries(on).map(([event, group]) => [event, transitions(group)])),
+        on: Object.fromEntries(
+          Object.entries(on).map(([event, group]) => [event, transitions(group, event)]),
+        ),
       }),
       ...(always && { always: transitions(always, 'always') }),
-      ...(onDone && { onDone: transitions(onDone) }),
+      ...(onDone && { onDone: transitions(onDone, 'onDone') }),
       ...(invoke && { invoke: toList(invoke).map(invocation) }),
       ...(states && { states: Object.fromEntries(Object.keys(states).map((key) => [key, child(key)])) }),
     },

@@ -87,11 +87,11 @@ export function seal(layer: Layer, depth: number, rootId: string, shielded: bool
   const isForThisLayer = ({ event }: { event: { [RAISED_BY]?: Layer } }): boolean =>
     (event[RAISED_BY] ?? layer) === layer;
 
-  const transition = (one: TransitionConfig, source: StateEntry, trigger: string): TransitionConfig => {
+  const transition = (one: TransitionConfig, source: StateEntry, label: string): TransitionConfig => {
     const guards = [
       // The root is still active while inner layers run, and must not hear their events.
       ...(source === root ? [beforeTheEnd] : []),
-      ...(shielded && trigger === 'event' ? [isForThisLayer] : []),
+      ...(shielded && label !== 'always' ? [isForThisLayer] : []),
       ...toList(one.guard).map(guard),
     ] as Reference[];
     return {

@@ -1,4 +1,4 @@
-import { isRecord } from '../model/statechart.js';
+import { isRecord } from './statechart.js';
 
 const SECRET_WORD =
   /passw|passphrase|passcode|secret|credential|api ?key|private ?key|\b(pass|pwd?|t?otp|mfa|pin|cv[vc]|tokens?|codes?|cookies?|authorization)\b/;
