@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { type Aspect, type Awaitable, aspect, type Visit } from 'gateweave';
 import { noticePage } from 'gateweave/nodes';
 import type { Charge, Store } from 'gateweave/store';
@@ -18,8 +19,11 @@ export interface LimitOptions extends Quota, CommonOptions, PageOptions<'Exhaust
   /** The IANA zone of a calendar period. UTC by default. */
   readonly timeZone?: string;
   /** What the item costs, as a whole number. 1 by default. */
-  readonly cost?: (visit: Visit) => Awaitable<number>;
-  /** What counts as the same item. By default: the node and the resource's `id`, or else its parameters and query. */
+  readonly cost?: number | ((visit: Visit) => Awaitable<number>);
+  /**
+   * What counts as the same item. By default: the node and the resource's `id`, or else its parameters and query.
+   * A POST or the like is a new item each time.
+   */
   readonly item?: (visit: Visit) => Awaitable<string>;
 }
 
@@ -48,13 +52,14 @@ export function limit(options: LimitOptions): Aspect {
     allowance,
     period,
     timeZone,
-    cost: costOf = () => 1,
+    cost: price = 1,
     item: itemOf = defaultItem,
     ...unknown
   } = options;
   refuseUnknown(name, unknown);
   if (!store?.quotas) throw new TypeError(`"${name}" has no store. Pass the result of await openStore(url).`);
   checkUnits(allowance, `The allowance of "${name}"`);
+  if (typeof price !== 'function') checkUnits(price, `The cost of "${name}"`);
   const endOfPeriod = periodEnd(period, timeZone);
   const notice = noticePage(`${name}Notice`, { layout, timeZone });
 
@@ -63,7 +68,10 @@ export function limit(options: LimitOptions): Aspect {
     // First, so that a missing item is 404 whatever the balance.
     await visit.resource();
     const [account, now] = [{ quota: name, subject: visit.subject?.id ?? '' }, visit.now()];
-    const [item, cost] = [await itemOf(visit), checkUnits(await costOf(visit), `A cost in "${name}"`)];
+    const [item, cost] = [
+      await itemOf(visit),
+      checkUnits(typeof price === 'function' ? await price(visit) : price, `A cost in "${name}"`),
+    ];
     if (typeof item !== 'string')
       throw new TypeError(`The "item" of "${name}" must give a string, and gave ${typeof item}.`);
     const charges = await (charging
@@ -123,9 +131,12 @@ function toBalance(charges: readonly Charge[], allowance: number): Balance {
   return { allowance, remaining: Math.max(0, remaining), renewsAt: next && new Date(next.expiresAt) };
 }
 
-async function defaultItem({ node, params, query, resource }: Visit): Promise<string> {
+async function defaultItem({ node, method, params, query, resource }: Visit): Promise<string> {
+  // Doing something again is not the same as seeing something again.
+  if (method !== 'GET' && method !== 'HEAD') return randomUUID();
   const id = ((await resource()) as { id?: unknown } | undefined)?.id;
-  const hasId = typeof id === 'string' || typeof id === 'number';
+  // A database's id object has a text of its own, and a plain object has none.
+  const hasId = id !== undefined && id !== null && !String(id).startsWith('[object ');
   return JSON.stringify(
     hasId ? [node, String(id)] : [node, Object.entries(params).sort(), Object.entries(query).sort()],
   );
@@ -133,5 +144,7 @@ async function defaultItem({ node, params, query, resource }: Visit): Promise<st
 
 function checkUnits(units: number, what: string): number {
   if (Number.isInteger(units) && units >= 0 && units < 2 ** 31) return units;
-  throw new RangeError(`${what} is ${units}. Use a whole number from 0 to 2,147,483,647.`);
+  throw new RangeError(
+    `${what} is ${typeof units === 'string' ? `the string "${units}"` : units}. Use a whole number from 0 to 2,147,483,647.`,
+  );
 }

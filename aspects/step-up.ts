@@ -50,8 +50,8 @@ export function stepUp(options: StepUpOptions): Aspect {
   const appOf = ({ subject }: Visit): Authenticator => new Authenticator(store, subject?.id ?? '');
   // The nonce is a note, which the flow carries to the reply.
   const offerTo = (visit: Visit): ReturnType<Authenticator['offer']> => {
-    visit.notes[name] ??= randomUUID();
-    return appOf(visit).offer(String(visit.notes[name]), issuer);
+    visit.notes.enrolmentNonce ??= randomUUID();
+    return appOf(visit).offer(String(visit.notes.enrolmentNonce), issuer);
   };
   const remember = async (visit: Visit): Promise<void> =>
     visit.renewSession({ stepUp: { key: await appOf(visit).fingerprint(), at: visit.now() } });

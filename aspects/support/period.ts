@@ -24,7 +24,7 @@ export function periodEnd(period: Period, timeZone = 'UTC'): (now: number) => nu
       `${JSON.stringify(period)} is no period. Use 'hour', 'day', 'week', 'month', 'year' or { rolling: milliseconds }.`,
     );
   }
-  const clock = new Intl.DateTimeFormat('sv-SE', { timeZone, dateStyle: 'short', timeStyle: 'short' });
+  const clock = clockIn(timeZone);
   const periodAt = (minute: number): number =>
     numberOf(new Date(`${clock.format(minute * MINUTE).replace(' ', 'T')}Z`));
   let known = { from: 0, until: 0 };
@@ -41,4 +41,15 @@ export function periodEnd(period: Period, timeZone = 'UTC'): (now: number) => nu
     known = { from: now, until: outside * MINUTE };
     return known.until;
   };
+}
+
+function clockIn(timeZone: string): Intl.DateTimeFormat {
+  try {
+    // Swedish writes dates as ISO 8601 does.
+    return new Intl.DateTimeFormat('sv-SE', { timeZone, dateStyle: 'short', timeStyle: 'short' });
+  } catch (cause) {
+    throw new RangeError(`"${timeZone}" is no time zone. Use an IANA name, such as Europe/Lisbon.`, {
+      cause,
+    });
+  }
 }

@@ -35,14 +35,20 @@ export async function arrive(exchange: Exchange, { woven, params, body, handler 
   // A public page that greets the visitor by name is theirs alone too.
   if (exchange.identified) exchange.keepPrivate();
 
-  const ticket =
-    woven.canWait && req.method === 'GET' && cookies.mayHaveTicket && cookies.takeTicket(exchange.urlKey);
-  const flow = ticket && ticket !== RESTARTED ? await redeem(exchange, ticket, woven, params) : undefined;
-  const journey = new Journey(exchange, woven, params, body?.input, flow && { flow });
+  const followsRedirect = woven.canWait && req.method === 'GET' && cookies.mayHaveTicket;
+  const ticket = followsRedirect && cookies.takeTicket(exchange.urlKey, woven.node.name);
+  const restarted = followsRedirect && cookies.takeTicket(exchange.urlKey) === RESTARTED;
+  const flow = ticket ? await redeem(exchange, ticket, woven, params) : undefined;
+  const journey = new Journey(
+    exchange,
+    woven,
+    { params, method: req.method, input: body?.input },
+    flow && { flow },
+  );
   return journey.run((ending) => {
     if (ending === 'shown') return deliver(exchange, woven, journey.pass.setting.inner.undo, handler);
     if (ending === 'refused') return journey.refuse();
-    if (ticket === RESTARTED) return journey.wait(undefined, 'That page had expired. Please try again.');
+    if (restarted) return journey.wait(undefined, 'That page had expired. Please try again.');
     return journey.wait(body && keep(req, body));
   });
 }

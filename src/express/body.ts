@@ -74,16 +74,14 @@ function fromParser(req: Request): Body {
   const size = Number(req.headers['content-length'] ?? 0);
   // A multipart parser keeps the files somewhere else.
   const whole = value !== undefined && !req.is('multipart');
-  if (typeof value === 'string' || Buffer.isBuffer(value)) {
-    const readable = isForm(req) || isJson(req);
-    return {
-      input: readable ? parseBody(value, isJson(req)).input : new Refusal(NOTICES.unsupported),
-      value,
-      size,
-      whole,
-    };
-  }
-  return { input: nestsTooDeep(value) ? new Refusal(NOTICES.malformed) : toInput(value), value, size, whole };
+  return { input: readParsed(value, isForm(req) || isJson(req), isJson(req)), value, size, whole };
+}
+
+/** The fields in what an application's parser has made of a body. A raw or text parser has left them unread. */
+export function readParsed(value: unknown, readable: boolean, json: boolean): Input | Refusal {
+  if (typeof value !== 'string' && !Buffer.isBuffer(value))
+    return nestsTooDeep(value) ? new Refusal(NOTICES.malformed) : toInput(value);
+  return readable ? parseBody(value, json).input : new Refusal(NOTICES.unsupported);
 }
 
 async function fromStream(req: Request, res: Response): Promise<Body> {

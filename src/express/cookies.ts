@@ -47,8 +47,11 @@ export class Cookies {
   }
 
   /** Leaves word for the request that follows a redirect to a URL, so that the URL itself stays as it was. */
-  giveTicket(url: string, ticket: string): void {
-    this.#res.cookie(this.#name(ticketName(url)), ticket, { ...this.#attributes(), maxAge: TICKET_LIFETIME });
+  giveTicket(ticket: string, url: string, node?: string): void {
+    this.#res.cookie(this.#name(ticketName(url, node)), ticket, {
+      ...this.#attributes(),
+      maxAge: TICKET_LIFETIME,
+    });
   }
 
   /** Whether any ticket came with this request. It is much cheaper than `takeTicket`. */
@@ -56,10 +59,10 @@ export class Cookies {
     return this.#req.headers.cookie?.includes('gateweave.next.') ?? false;
   }
 
-  /** Takes the word that was left for a URL. */
-  takeTicket(url: string): string | undefined {
-    const ticket = this.#read(ticketName(url));
-    if (ticket) this.#res.clearCookie(this.#name(ticketName(url)), this.#attributes());
+  /** Takes the word that was left for a URL, or for one of the nodes that guard it. */
+  takeTicket(url: string, node?: string): string | undefined {
+    const ticket = this.#read(ticketName(url, node));
+    if (ticket) this.#res.clearCookie(this.#name(ticketName(url, node)), this.#attributes());
     return ticket;
   }
 
@@ -77,6 +80,6 @@ export class Cookies {
   }
 }
 
-function ticketName(url: string): string {
-  return `next.${digest(url).slice(0, 8)}`;
+function ticketName(url: string, node = ''): string {
+  return `next.${digest(url, node).slice(0, 8)}`;
 }

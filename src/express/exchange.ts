@@ -17,6 +17,13 @@ import { NOTICES, Refusal } from './refusal.js';
 import { HttpSession } from './session.js';
 import { localUrl, urlKey } from './url.js';
 
+/** The request for a node. In a reply, it is the one that began the flow. */
+export interface Asked {
+  readonly params: Params;
+  readonly method: string;
+  readonly input?: Input | Error | undefined;
+}
+
 /** One request and its response, with the ways in which Gateweave itself can answer. */
 export class Exchange implements Surroundings {
   readonly gate: Gate;
@@ -35,6 +42,7 @@ export class Exchange implements Surroundings {
   #visit: HttpVisit | undefined;
   #inner: VisitState | undefined;
   #private = false;
+  #presented: Parameters<Exchange['present']> | undefined;
 
   constructor(gate: Gate, base: string, req: Request, res: Response, next: NextFunction) {
     this.gate = gate;
@@ -103,14 +111,13 @@ export class Exchange implements Surroundings {
   /** Makes the visit to a node, and puts it at `req.visit`. */
   beginVisit(
     node: NavigationNode,
-    params: Params,
-    input?: Input | Error,
+    { params, method, input }: Asked,
   ): { visit: HttpVisit; inner: VisitState } {
     const { blueprint } = this.gate;
     const inner = new VisitState(node, blueprint.timeLimit, input, this);
     const visit = new HttpVisit(
       inner,
-      { subject: this.identified, params, query: this.request.query },
+      { subject: this.identified, params, method, query: this.request.query },
       blueprint,
       this.#base,
     );
@@ -136,8 +143,10 @@ export class Exchange implements Surroundings {
   /** Answers in place of the node: with a page for a browser, or with RFC 9457 JSON. */
   async present(problem: Problem, page = this.gate.noticePage, form?: Form): Promise<void> {
     const { request: req, response: res } = this;
-    const visit = this.#visit ?? this.beginVisit(this.gate.blueprint.home, NOTHING).visit;
+    const visit =
+      this.#visit ?? this.beginVisit(this.gate.blueprint.home, { params: NOTHING, method: req.method }).visit;
     Object.assign(visit, { problem, form });
+    this.#presented = [problem, page, form];
     if (!problem.state && problem.status !== 503)
       this.recorder?.end(form ? 'waiting' : 'refused', problem.title);
     this.keepPrivate();
@@ -156,6 +165,17 @@ export class Exchange implements Surroundings {
     } else {
       res.type('html').send(plainPage(problem, form, visit.home));
     }
+  }
+
+  /** Presents what an identical request was presented a moment ago. */
+  async imitate(first: Exchange): Promise<void> {
+    this.#visit = first.#visit;
+    if (first.#visit) this.request.visit = first.#visit;
+    if (first.#presented) await this.present(...first.#presented);
+    this.recorder?.end(
+      first.#presented?.[2] ? 'waiting' : 'refused',
+      'the same as for the first click of this double click',
+    );
   }
 
   /** Ends the request after an error: with a notice if Gateweave knows the cause, else through Express. */

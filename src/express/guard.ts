@@ -1,6 +1,8 @@
+import { unescape as decodeLeniently } from 'node:querystring';
 import { isDeepStrictEqual } from 'node:util';
 import type { ErrorRequestHandler, NextFunction, Request, RequestHandler, Response } from 'express';
 import type { NavigationNode } from '../model/declare.js';
+import type { Params } from '../model/visit.js';
 import { findNode, type Site } from '../run/site.js';
 import type { WovenNode } from '../weave/blueprint.js';
 import { arrive } from './arrival.js';
@@ -13,6 +15,9 @@ import { isSafe } from './origin.js';
 import { toParams } from './page-visit.js';
 import { NOTICES, Refusal } from './refusal.js';
 import { isReply, passOn, reply } from './reply.js';
+
+/** A middleware that leaves the types of its route's parameters to Express. */
+type Guard = <RouteParams>(req: Request<RouteParams>, res: Response, next: NextFunction) => void;
 
 /** Replies that ended their flow, and now go down the routes again as the request that began it. */
 const cleared = new WeakMap<Request, WovenNode>();
@@ -31,11 +36,7 @@ const onError: ErrorRequestHandler = (error, req, _res, next) => {
  * @example
  * app.route('/reports/:id').all(guard(site, report, { identify: (req) => req.user })).get(showReport);
  */
-export function guard(
-  site: Site,
-  node: NavigationNode | string,
-  options: RouterOptions = {},
-): RequestHandler {
+export function guard(site: Site, node: NavigationNode | string, options: RouterOptions = {}): Guard {
   const gate = createGate(site, options, 'guard()');
   const woven = findNode(gate.blueprint, node);
   if (!woven.isProtected && woven.node.public !== true) {
@@ -44,11 +45,11 @@ export function guard(
     );
   }
   const start = (guarding: boolean, req: Request, res: Response, next: NextFunction): void => {
-    if (cleared.get(req) === woven && isDeepStrictEqual(toParams(req.params), req.visit.params)) {
+    const route = routeOf(req, gateweave);
+    if (cleared.get(req) === woven && isDeepStrictEqual(paramsOf(req, route), req.visit.params)) {
       next();
       return;
     }
-    const route = routeOf(req, gateweave);
     if (route && woven.canWait) acceptReplies(route, gateweave, takeReply);
     const exchange = new Exchange(gate, '', req, res, next);
     exchange.record(woven);
@@ -56,7 +57,12 @@ export function guard(
   };
   const gateweave: RequestHandler = (req, res, next) => start(true, req, res, next);
   const takeReply: RequestHandler = (req, res, next) => start(false, req, res, next);
-  return gateweave;
+  return gateweave as Guard;
+}
+
+/** Under a prefix, the rest of the path tells one item from another. */
+function paramsOf({ params, path }: Request, route: ExpressRoute | undefined): Params {
+  return toParams(route ? params : { rest: decodeLeniently(path.replace(/^\/|\/$/g, '')), ...params });
 }
 
 /** Unless it is `guarding`, it only listens for replies, on a method that the guard was not given. */
@@ -81,13 +87,19 @@ async function intercept(
     // A route chooses its handlers by the method that the request had when it entered.
     route.dispatch(req, res, (error) => exchange.next(error ?? 'route'));
   };
-  const decline = (): void => {
-    if (guarding && !route) throw new Refusal(NOTICES.otherRoute);
-    exchange.next(guarding ? 'route' : undefined);
+  const guardRequest = (): Promise<void> =>
+    arrive(exchange, { woven, params: paramsOf(req, route), body, handler });
+  // A guard that the kept request went through on its way to another has to admit the reply too.
+  const decline = async (keptMethod: string): Promise<void> => {
+    if (!guarding) return exchange.next();
+    if (route && !route.methods._all && !route.methods[keptMethod.toLowerCase()])
+      return exchange.next('route');
+    if (route && keptMethod !== 'POST') throw new Refusal(NOTICES.otherRoute);
+    return guardRequest();
   };
 
   if (replying) {
-    const answersGet = (): boolean => !route || Boolean(route.methods.get);
+    const answersGet = (): boolean => !route || Boolean(route.methods.get ?? route.methods._all);
     return reply(exchange, body, {
       answersGet,
       serves: (other) => other === woven,
@@ -96,7 +108,5 @@ async function intercept(
       handler,
     });
   }
-  return guarding
-    ? arrive(exchange, { woven, params: toParams(req.params), body, handler })
-    : passOn(exchange, body);
+  return guarding ? guardRequest() : passOn(exchange, body);
 }

@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import type { NavigationNode } from '../model/declare.js';
-import type { Form, Input, Params, Problem } from '../model/visit.js';
+import type { Form, Problem } from '../model/visit.js';
 import { isPromise } from '../run/deadline.js';
 import type { Flow } from '../run/flow.js';
 import type { Continuation, FlowPass } from '../run/flow-pass.js';
@@ -8,7 +8,7 @@ import type { Ending, Pass } from '../run/pass.js';
 import { createPass, statusOf } from '../run/run.js';
 import type { WovenNode } from '../weave/blueprint.js';
 import { randomId } from './cookies.js';
-import type { Exchange } from './exchange.js';
+import type { Asked, Exchange } from './exchange.js';
 import { versionOf } from './gate.js';
 import { NOTICES } from './refusal.js';
 import { lostWarning, type Submission } from './submission.js';
@@ -23,17 +23,11 @@ export class Journey {
   readonly woven: WovenNode;
   readonly pass: Pass;
 
-  constructor(
-    exchange: Exchange,
-    woven: WovenNode,
-    params: Params,
-    input?: Input | Error,
-    continuation?: Continuation,
-  ) {
+  constructor(exchange: Exchange, woven: WovenNode, asked: Asked, continuation?: Continuation) {
     this.exchange = exchange;
     this.woven = woven;
     const { stepLimit } = exchange.gate.blueprint;
-    const { visit, inner } = exchange.beginVisit(woven.node, params, input);
+    const { visit, inner } = exchange.beginVisit(woven.node, asked);
     this.pass = createPass(woven, { layers: woven.layers, stepLimit, visit, inner }, continuation);
   }
 
@@ -72,6 +66,8 @@ export class Journey {
       version: versionOf(this.woven),
       logOn: this.exchange.session.logOn,
       subject: this.subject,
+      session:
+        this.subject !== undefined && !this.exchange.session.logOn ? this.exchange.session.mark : undefined,
       flow,
       submission: submission && { ...submission, author: submission.author ?? this.subject },
     };

@@ -1,10 +1,12 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import type { Input } from '../model/visit.js';
+import type { Exchange } from './exchange.js';
 import { dropOldest } from './memory-flows.js';
 
-/** What a reply handed to the browser along with its redirect. */
+/** What a reply handed to the browser: a redirect with a ticket, or else a page. */
 export interface Handover {
-  readonly ticket: string;
+  readonly first: Exchange;
+  readonly ticket: string | undefined;
   /** The id of the session that the reply started, if it did. */
   readonly session: string | undefined;
 }

@@ -4,7 +4,7 @@ import type { Session } from 'express-session';
 import { usingStore } from '../run/flow-store.js';
 import { NOTHING } from '../run/live-visit.js';
 import type { SessionPort } from '../run/session.js';
-import { randomId } from './cookies.js';
+import { digest, randomId } from './cookies.js';
 import { dropOldest } from './memory-flows.js';
 import { NOTICES, Refusal } from './refusal.js';
 
@@ -42,6 +42,11 @@ export class HttpSession implements SessionPort {
     return this.#stored?.logOn;
   }
 
+  /** Stands for the session that the request came in, if it came in one. */
+  get mark(): string | undefined {
+    return this.#cameInCookie ? digest(this.#req.sessionID).slice(0, 22) : undefined;
+  }
+
   /** Whether the cookie is secure and the request, as Express sees it, is not. */
   get mayLoseCookie(): boolean {
     return this.#session.cookie.secure === true && !this.#req.secure;
@@ -65,13 +70,14 @@ export class HttpSession implements SessionPort {
     await this.#regenerate();
   }
 
-  /** Takes over the session that an identical request has just started. */
-  async adopt(id: string): Promise<void> {
+  /** Takes over the session that an identical request has just started, and says whether that still exists. */
+  async adopt(id: string): Promise<boolean> {
     const { sessionStore } = this.#req;
     const data = await this.#fetch(id);
-    if (!data) return;
+    if (!data) return false;
     this.#req.sessionID = id;
     sessionStore.createSession(this.#req, data);
+    return true;
   }
 
   get #session(): Session & { gateweave?: Stored } {

@@ -1,11 +1,10 @@
 import { serialize } from 'node:v8';
 import type { Request } from 'express';
 import { secretsIn } from '../model/secrets.js';
-import { isRecord } from '../model/statechart.js';
 import type { Input, Problem } from '../model/visit.js';
 import { NOTHING } from '../run/live-visit.js';
-import { type Body, isJson, parseBody } from './body.js';
-import { NOTICES, Refusal } from './refusal.js';
+import { type Body, isJson, parseBody, readParsed } from './body.js';
+import { Refusal } from './refusal.js';
 
 /** The most that a flow keeps of a form, in bytes. */
 const KEEP_LIMIT = 32 * 1024;
@@ -49,11 +48,11 @@ export function keep(req: Request, { raw, value, size, whole }: Body): Submissio
 }
 
 /** The kept form's fields, or the refusal that using them brings. */
-export function inputOf({ lost, raw, json, value }: Submission): Input | Refusal {
+export function inputOf({ lost, raw, json, value, contentType }: Submission): Input | Refusal {
   if (lost) return new Refusal(lostNotice(lost));
   if (raw) return parseBody(raw, json).input;
   if (value === undefined) return NOTHING;
-  return isRecord(value) && !Buffer.isBuffer(value) ? value : new Refusal(NOTICES.unsupported);
+  return readParsed(value, json || contentType?.includes('urlencoded') === true, json);
 }
 
 /** What a waiting page says about a form that could not be kept. */

@@ -19,6 +19,8 @@ export interface Envelope {
   /** The session's log-on, and the subject's id, when it was issued. */
   readonly logOn: string | undefined;
   readonly subject: string | undefined;
+  /** The session of a subject whom the application has logged on by itself, and for whom there is no `logOn`. */
+  readonly session: string | undefined;
   readonly flow: Flow;
   readonly submission: Submission | undefined;
 }

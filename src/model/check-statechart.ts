@@ -99,6 +99,11 @@ function checkGuard(chart: Statechart, guard: Reference, where: string, report: 
   if (name !== undefined && !chart.implementations.guards[name]) {
     report(`${where} uses the guard "${name}", which is missing.`, 'Write it inline, or give it to setup().');
   }
+  if (
+    (name === undefined ? guard : chart.implementations.guards[name])?.constructor.name === 'AsyncFunction'
+  ) {
+    report(`${where} has an async guard, whose promise would always count as true.`, 'Make it a check.');
+  }
   for (const part of (guard as { guards?: Reference[] }).guards ?? []) checkGuard(chart, part, where, report);
 }
 

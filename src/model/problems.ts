@@ -33,7 +33,9 @@ export function quoted(names: Iterable<string>): string {
 export function suggest(wrong: string, known: Iterable<string>): string {
   const choices = [...known];
   const tolerance = wrong.length > 4 ? 2 : 1;
-  const near = choices.find((name) => isWithin(tolerance, wrong.toLowerCase(), name.toLowerCase()));
+  const near = choices.find(
+    (name) => name.endsWith(`.${wrong}`) || isWithin(tolerance, wrong.toLowerCase(), name.toLowerCase()),
+  );
   return near === undefined ? `The choices are: ${quoted(choices)}.` : `Did you mean "${near}"?`;
 }
 

@@ -46,7 +46,8 @@ export function leaksSecret(
   if (secrets.length === 0) return false;
   const [harmless, kept] = [valuesIn([before, withoutSecrets(fields)]), valuesIn(after)];
   return secrets.some(
-    (secret) => typeof secret === 'string' && secret.length >= 4 && kept.has(secret) && !harmless.has(secret),
+    (secret) =>
+      typeof secret !== 'object' && String(secret).length >= 4 && kept.has(secret) && !harmless.has(secret),
   );
 }
 

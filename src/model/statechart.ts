@@ -5,17 +5,17 @@ import type { AnyStateMachine } from 'xstate';
 type Loose = any;
 
 /** A guard or an action: a function, or the name of one that `setup` provides. */
-export type Reference =
+export type Reference<Result = unknown> =
   | string
   | { readonly type: string; readonly params?: unknown }
-  | ((args: { context: Loose; event: Loose } & Loose, params: Loose) => unknown);
+  | ((args: { context: Loose; event: Loose } & Loose, params: Loose) => Result);
 
 type OneOrMany<T> = T | readonly T[];
 
 /** One transition, written out. */
 export interface TransitionConfig {
   readonly target?: OneOrMany<string> | undefined;
-  readonly guard?: Reference | undefined;
+  readonly guard?: Reference<boolean> | undefined;
   readonly actions?: OneOrMany<Reference> | undefined;
   readonly reenter?: boolean;
   readonly description?: string;
@@ -109,6 +109,8 @@ export function toTransitions(value: Transitions): TransitionConfig[] {
 
 /** Reads a config or a machine into a copy, which later changes to the original do not reach. */
 export function readStatechart(machine: MachineConfig | AnyStateMachine): Statechart {
+  if ('createMachine' in machine)
+    throw new TypeError('it is the result of setup(), without .createMachine({ … })');
   const made = 'implementations' in machine;
   const config = copyPlain(made ? machine.config : machine, 0) as MachineConfig;
   const states = new Map<string, StateEntry>();

@@ -39,6 +39,8 @@ export interface Visit<Resource = unknown> {
   readonly node: string;
   /** Undefined for an anonymous visitor. An aspect that identifies the visitor sets it. */
   subject: Subject | undefined;
+  /** The method of the request for the node, also while a page of its flow is being answered. */
+  readonly method: string;
   readonly params: Params;
   readonly query: Input;
   /** After a page of this layer, that page's fields. Anywhere else, the form sent to the node itself. */

@@ -12,7 +12,7 @@ export class Cursor {
   data: LayerData | undefined;
   invocation: Invocation | undefined;
   readonly #visit: Visit;
-  readonly #runsActions: boolean;
+  #runsActions: boolean;
   readonly #recorder: Recorder | undefined;
 
   constructor(visit: Visit, runsActions: boolean, recorder: Recorder | undefined) {
@@ -56,6 +56,16 @@ export class Cursor {
       throw new Error(`The ${kind} ${name} returned ${returned}. It must return one of: ${quoted(events)}.`);
     }
     this.require({ type: event });
+  }
+
+  /** Takes an event that this flow has taken here before, and whose custom actions have therefore run. */
+  repeat(event: Input & { type: string }): void {
+    const runsActions = this.#runsActions;
+    this.#runsActions = false;
+    // A page that no longer takes it asks again, but an effect must not run again.
+    if (this.state.kind === 'page') this.send(event);
+    else this.require(event);
+    this.#runsActions = runsActions;
   }
 
   /** Takes an event that must lead somewhere. */

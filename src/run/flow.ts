@@ -7,14 +7,18 @@ export interface Position {
   readonly data?: LayerData | undefined;
 }
 
-/** What a state answered, the last time that the flow passed it. */
+/** One answer on a layer's way: of a page, an effect, or anything that a page's fields decided. */
 export interface Entry {
   readonly state: string;
   readonly event: string;
+  /** For a page, or an effect with an undo: what the machine held there. */
+  readonly from?: LayerData | undefined;
+  /** For a page: the names of its fields. */
+  readonly names?: readonly string[];
   /** Where it led, if a page's fields decided that. The fields themselves are not kept. */
   readonly to?: Position | undefined;
-  /** Set if it registered an undo: what is needed to run it again. */
-  readonly redo?: { readonly data: LayerData | undefined; readonly input: Input | undefined } | undefined;
+  /** Set if it registered an undo: the fields that it read, and whether a secret is missing from them. */
+  readonly redo?: { readonly input: Input | undefined; readonly lacksSecret: boolean };
   /** What it left in `notes`. */
   readonly notes?: Readonly<Record<string, unknown>> | undefined;
 }
@@ -33,7 +37,7 @@ export interface LayerRecord {
 export interface Waiting extends Position {
   readonly depth: number;
   /** What the layer had left in `notes` by then. */
-  readonly notes: Readonly<Record<string, unknown>>;
+  readonly notes: Readonly<Record<string, unknown>> | undefined;
   readonly subject: string | undefined;
 }
 
@@ -63,6 +67,13 @@ export function recordFor(
 /** The parts of a flow that the application's machines and functions have filled. */
 export function applicationData(flow: Flow | undefined): unknown[] {
   const entries = flow?.records.flatMap((record) => record?.entries ?? []) ?? [];
-  const kept = entries.map(({ to, redo, notes }) => [to?.data?.context, redo?.data?.context, notes]);
+  const kept = entries.map(({ to, from, notes }) => [to?.data?.context, from?.context, notes]);
   return [flow?.waiting?.data?.context, flow?.waiting?.notes, kept];
+}
+
+/** The properties of an object that differ from an earlier copy of it. */
+export function changes(before: object, after: object): Record<string, unknown> {
+  return Object.fromEntries(
+    Object.entries(after).filter(([key, value]) => value !== Reflect.get(before, key)),
+  );
 }

@@ -1,59 +1,59 @@
+import { isDeepStrictEqual } from 'node:util';
 import { type Entry, type Flow, type LayerRecord, recordFor, type Waiting } from './flow.js';
-
-const NONE: readonly never[] = [];
 
 /** Reads what a flow did in earlier requests, and writes down what it does in this one. */
 export class Journal {
+  /** The current layer's entries so far. */
+  entries: Entry[] = [];
   readonly #earlier: Flow['records'];
   readonly #records: (LayerRecord | undefined)[];
   #past: LayerRecord | undefined;
-  #entries: readonly Entry[] = NONE;
+  /** The entries of the past that this request has not come to yet. */
+  #unused: Entry[] = [];
 
   constructor(flow: Flow | undefined) {
-    this.#earlier = flow?.records ?? NONE;
-    this.#records = flow ? [...flow.records] : [];
+    this.#earlier = flow?.records ?? [];
+    this.#records = [...this.#earlier];
   }
 
-  /** Begins a layer that runs from its start. */
+  /** Begins a layer. */
   open(depth: number): void {
     this.#past = this.#earlier[depth];
-    this.#entries = NONE;
+    this.#unused = [...(this.#past?.entries ?? [])];
+    this.entries = [];
   }
 
-  /** The visitor answers now, so what follows in this layer is new. Gives the undone effects that came before. */
-  resume(): Entry[] {
-    const entries = this.#past?.entries ?? NONE;
-    this.#past = undefined;
-    this.#entries = entries;
-    return entries.filter(({ redo }) => redo);
+  /** Whether this layer has reached its goal before. */
+  get hasPassed(): boolean {
+    return this.#past?.passed ?? false;
   }
 
-  /** What a state answered in an earlier request, for the same subject. */
+  /** The next thing that a state answered in an earlier request, for the same subject. Each entry serves once. */
   recall(state: string, subject: string | undefined): Entry | undefined {
-    return recordFor(this.#past, subject)?.entries.find((entry) => entry.state === state);
+    const index = recordFor(this.#past, subject)
+      ? this.#unused.findIndex((entry) => entry.state === state)
+      : -1;
+    return index < 0 ? undefined : this.#unused.splice(index, 1)[0];
   }
 
-  /** The answer to a page from which this layer has already reached its goal. It serves once a request. */
-  recallPage(state: string, subject: string | undefined): Entry | undefined {
-    const usable = this.#past?.passed && !this.#entries.some((entry) => entry.state === state);
-    return usable ? this.recall(state, subject) : undefined;
+  /** Gives up the rest of the past, because what follows in this layer is new. */
+  takeRest(): Entry[] {
+    return this.#unused.splice(0);
   }
 
-  /** Only a state's last answer is kept, so that a flow cannot grow with the number of retries. */
-  write(entry: Entry): void {
-    this.forget(entry.state);
-    this.#entries = [...this.#entries, entry];
-  }
-
-  /** Drops what a state answered earlier. */
-  forget(state: string): void {
-    if (this.#entries.length > 0) this.#entries = this.#entries.filter((entry) => entry.state !== state);
+  /** Adds a page's answer. A round trip that left nothing behind is dropped, so retries do not make a flow grow. */
+  writePage(entry: Entry): void {
+    const before = this.entries.findLastIndex(
+      ({ state, from }) => state === entry.state && isDeepStrictEqual(from, entry.from),
+    );
+    if (before >= 0 && this.entries.slice(before).every(({ redo, notes }) => !redo && !notes))
+      this.entries.length = before;
+    this.entries.push(entry);
   }
 
   /** Ends the layer, at its goal or at a page. */
   close(depth: number, subject: string | undefined, passed: boolean): void {
-    if (this.#entries.length > 0 || this.#earlier[depth])
-      this.#records[depth] = { subject, passed, entries: this.#entries };
+    this.#records[depth] = { subject, passed, entries: this.entries };
   }
 
   /** The flow to carry to the next request. `subject` is who the visitor has turned out to be. */

@@ -3,12 +3,15 @@ import type { NavigationNode } from '../model/declare.js';
 import type { Client, Explanation, Input, Params, Subject, Visit } from '../model/visit.js';
 import type { Recorder } from '../trace/recorder.js';
 import { isPromise, withDeadline } from './deadline.js';
+import type { Fields } from './fields.js';
 import { LocalSession, type SessionPort } from './session.js';
 import { UndoStack } from './undo.js';
 
 /** What a visit starts from. */
 export interface VisitOptions {
   readonly subject?: Subject | undefined;
+  /** GET by default. */
+  readonly method?: string;
   readonly params?: Params;
   readonly query?: Input;
   /** The form sent to the node itself. */
@@ -47,6 +50,7 @@ export function toSubject(candidate: unknown): Subject | undefined {
 /** One request's visit. Functions are getters, so that they can be destructured and cost nothing until then. */
 export class LiveVisit implements Visit {
   readonly node: string;
+  readonly method: string;
   readonly params: Params;
   readonly query: Input;
   readonly #inner: VisitState;
@@ -56,6 +60,7 @@ export class LiveVisit implements Visit {
     this.#inner = inner;
     this.node = inner.node.name;
     this.#subject = toSubject(options.subject);
+    this.method = options.method ?? 'GET';
     this.params = options.params ?? NOTHING;
     this.query = options.query ?? NOTHING;
   }
@@ -70,8 +75,7 @@ export class LiveVisit implements Visit {
 
   get input(): Input {
     const inner = this.#inner;
-    inner.inputWasRead = true;
-    if (inner.pageInput) return inner.pageInput;
+    if (inner.fields) return inner.fields.input;
     if (inner.nodeInput instanceof Error) throw inner.nodeInput;
     return inner.nodeInput;
   }
@@ -135,8 +139,7 @@ export class VisitState {
   /** An error stands for a body that could not be read: a rule about it must fail, and not see an empty form. */
   readonly nodeInput: Input | Error;
   /** Takes the place of the node's form from a page to the end of its layer. */
-  pageInput: Input | undefined;
-  inputWasRead = false;
+  fields: Fields | undefined;
   notes: Record<string, unknown> | undefined;
   explanation: Explanation | undefined;
   #undo: UndoStack | undefined;
@@ -154,7 +157,7 @@ export class VisitState {
     this.nodeInput = input;
     this.surroundings = surroundings;
     // Set here so that every instance has one shape, which keeps the code that reads it fast.
-    this.pageInput = this.explanation = this.notes = undefined;
+    this.fields = this.explanation = this.notes = undefined;
   }
 
   get session(): SessionPort {
@@ -199,14 +202,14 @@ export class VisitState {
   async #find(visit: Visit): Promise<unknown> {
     const { name, load } = this.node;
     if (!load) return undefined;
-    const pageInput = this.pageInput;
+    const fields = this.fields;
     // `load` belongs to the node, whichever layer asks first, so it never sees a page's fields.
-    this.pageInput = undefined;
+    this.fields = undefined;
     let loading: unknown;
     try {
       loading = load(visit);
     } finally {
-      this.pageInput = pageInput;
+      this.fields = fields;
     }
     const found = isPromise(loading)
       ? await withDeadline(loading, this.timeLimit, `The load of "${name}"`)

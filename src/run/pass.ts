@@ -133,7 +133,7 @@ export class Pass {
     const { layers, inner } = this.setting;
     const layer = layers[++this.depth];
     this.#steps = 0;
-    inner.pageInput = undefined;
+    inner.fields = undefined;
     inner.explanation = undefined;
     return layer ? this.enter(layer) : 'shown';
   }

@@ -45,8 +45,11 @@ export function checkOffer(
   event: unknown,
 ): Error | undefined {
   if (typeof event === 'string' && events.includes(event)) return undefined;
-  const sent = typeof event === 'string' ? `the event "${event.slice(0, 80)}"` : 'a reply without one event';
-  return new Error(`${name} does not offer ${sent}. Send one of: ${quoted(events)}.`);
+  const fault =
+    typeof event === 'string'
+      ? `does not offer the event "${event.slice(0, 80)}"`
+      : 'needs one field "event"';
+  return new Error(`${name} ${fault}. Send one of: ${quoted(events)}.`);
 }
 
 /** One visit without HTTP. */

@@ -32,13 +32,6 @@ export class UndoStack {
     await this.#unwinding;
   }
 
-  /** Runs the functions from `start` up to `end` now, and leaves the others in their places. */
-  unwindPart(start: number, end: number): Promise<void> {
-    const part = this.#pending.slice(start, end);
-    this.#pending.fill(() => {}, start, end);
-    return this.#run(part);
-  }
-
   // One undo that fails must neither stop the others nor hide why the request ended.
   async #run(undos: (() => unknown)[]): Promise<void> {
     for (const undo of undos.reverse()) {

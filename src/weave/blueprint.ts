@@ -174,7 +174,7 @@ function checkNames(containment: Containment, report: Report): void {
     if (taken.has(member.name)) {
       report(
         `The name "${member.name}" is a duplicate: two nodes or aspects have it.`,
-        'Rename one of them.',
+        'Rename one. A ready-made aspect takes the option "name", which its pages then follow.',
       );
     }
     taken.add(member.name);

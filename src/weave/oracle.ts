@@ -14,7 +14,7 @@ import {
 } from 'xstate';
 import { goalOf } from '../model/bindings.js';
 import type { Member } from '../model/declare.js';
-import { isHistory, type Statechart, toList, transitionId } from '../model/statechart.js';
+import { isHistory, type Reference, type Statechart, toList, transitionId } from '../model/statechart.js';
 import type { Visit } from '../model/visit.js';
 import { initialContext, rewrite } from './rewrite.js';
 
@@ -71,7 +71,7 @@ export class Oracle {
     const config = rewrite(chart, {
       transition: (one, source, label, index) => ({
         ...one,
-        ...(one.guard && { guard: and([countGuard, one.guard as never]) }),
+        ...(one.guard && { guard: and([countGuard, strict(one.guard) as never]) }),
         description: transitionId(source, label, index),
       }),
       actions: (actions) => [markActions, ...actions],
@@ -79,9 +79,13 @@ export class Oracle {
       state: (state, { path }) => (path === goalOf(member) ? { ...state, type: 'final' } : state),
     });
     const context = ({ input }: { input: Visit }): object => initialContext(chart, input);
+    const guards = Object.entries(chart.implementations.guards).map(([name, guard]) => [
+      name,
+      guard && strict(guard),
+    ]);
     this.#machine = createMachine(
       { ...config, context, options: { maxIterations: MAX_MICROSTEPS } } as never,
-      chart.implementations as never,
+      { ...chart.implementations, guards: Object.fromEntries(guards) } as never,
     );
   }
 
@@ -154,7 +158,13 @@ export class Oracle {
     if (type.startsWith('xstate.')) return [];
     if (!exec)
       throw new Error(`"${this.#name}" uses the action "${type}", which is missing. Give it to setup().`);
-    return [() => exec(info, params)];
+    // XState does not wait for an action, but one that rejects must not end the process.
+    return [
+      () =>
+        void Promise.resolve(exec(info, params)).catch((error) =>
+          console.error(`An action of "${this.#name}" failed:`, error),
+        ),
+    ];
   }
 
   #invocationAt(
@@ -174,6 +184,19 @@ export class Oracle {
     }
     return { id: child.id, logic: child.logic, input: spawn.input };
   }
+}
+
+/** XState takes a promise for true, so a guard that returns one would admit everybody. */
+function strict(guard: Reference): Reference {
+  const { guards } = guard as { guards?: Reference[] };
+  if (guards) return Object.assign(() => false, guard, { guards: guards.map(strict) });
+  if (typeof guard !== 'function' || 'check' in guard) return guard;
+  return (args, params) => {
+    const result = guard(args, params) as Partial<Promise<unknown>> | undefined;
+    if (typeof result?.then !== 'function') return result;
+    result.then(undefined, () => {});
+    throw new Error('A guard returned a promise, which would always count as true. Make it a check.');
+  };
 }
 
 function toPath(value: StateValue): string {

@@ -97,7 +97,9 @@ export function seal(layer: Layer, depth: number, rootId: string, shielded: bool
     return {
       ...one,
       ...(one.target && { target: retarget(source, toList(one.target)[0] ?? '') }),
-      ...(guards.length > 0 && { guard: guards.length > 1 ? and(guards as never) : guards[0] }),
+      ...(guards.length > 0 && {
+        guard: (guards.length > 1 ? and(guards as never) : guards[0]) as Reference<boolean>,
+      }),
     };
   };
 

@@ -1,10 +1,12 @@
 import express5 from 'express';
 import express4 from 'express4';
 import { node } from 'gateweave';
+import { limit } from 'gateweave/aspects';
 import { guard, router } from 'gateweave/express';
 import { describe, expect, test, vi } from 'vitest';
 import { Client, listen, reportErrors, sessions } from '../support/http.js';
 import { gate, meter, question, siteOf, worker } from '../support/sites.js';
+import { temporaryStore } from '../support/stores.js';
 
 const [report, other] = [node('Report', {}), node('Other', {})];
 const echo = () => vi.fn((req, res) => res.json({ method: req.method, body: req.body, id: req.params.id }));
@@ -138,6 +140,41 @@ describe.each([
       expect([handler.mock.calls.length, charge.balance]).toEqual([2, 2]);
     },
   );
+
+  test.each([
+    ['a prefix', (app, check) => app.use('/admin', check)],
+    ['app.all', (app, check) => app.all('/admin/:what', check)],
+  ])('a guard on %s lets an inner guard finish its flows, and still has its say', async (_how, mount) => {
+    let answer = 'pass';
+    const handler = echo();
+    const outer = gate('Open', [other], () => answer);
+    const site = siteOf([report, other], [outer, question('Asks', [report])]);
+    const client = await serve((app) =>
+      mount(app, guard(site, other)).all('/admin/x', guard(site, report), parsers(), handler),
+    );
+    expect((await client.reply(await client.get('/admin/x'), 'yes')).json.method).toBe('GET');
+    expect((await client.reply(await client.post('/admin/x', { a: '1' }), 'yes')).json.body).toEqual({
+      a: '1',
+    });
+    const asked = await client.post('/admin/x', { a: '2' });
+    answer = 'fail';
+    expect([(await client.reply(asked, 'yes')).status, handler.mock.calls.length]).toEqual([403, 2]);
+  });
+
+  test('under a prefix, a limit tells items apart by the rest of the path, and each POST is a new one', async () => {
+    const site = siteOf(
+      [report],
+      [limit({ store: await temporaryStore(), allowance: 3, period: 'day', contains: [report] })],
+    );
+    const client = await serve((app) =>
+      app.use('/files', guard(site, report, { identify: () => ({ id: 'a' }) }), echo()),
+    );
+    const statuses = [];
+    for (const line of ['GET /1', 'GET /%31/', 'POST /1', 'POST /1', 'POST /1', 'GET /2', 'GET /1']) {
+      statuses.push((await client.send(line.split(' ')[0], `/files${line.split(' ')[1]}`)).status);
+    }
+    expect(statuses).toEqual([200, 200, 200, 200, 429, 429, 200]);
+  });
 
   test("the router leaves an application's own POST to its path untouched", async () => {
     const page = node('Page', { path: '/x', show: (_req, res) => res.send('page') });

@@ -61,9 +61,11 @@ describe.each([
     const asked = await logIn(await client.get('/terms'));
     await client.post('/logout');
     const back = await client.reply(asked, 'accept');
-    expect([back.form.events, shown]).toEqual([['continue', 'cancel'], []]);
-    await logIn({ path: '/login' });
-    await client.reply(await client.reply(back, 'continue'), 'accept');
+    expect([back.text, shown]).toEqual(['our own form', []]);
+    await logIn(back);
+    const again = await client.reply(asked, 'accept');
+    expect(shown).toEqual([]);
+    await client.reply(again, 'accept');
     expect(shown).toEqual(['GET /terms 42']);
   });
 

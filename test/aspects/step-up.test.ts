@@ -11,14 +11,14 @@ import { temporaryStore } from '../support/stores.js';
 const subject = { id: 'reader1' };
 const now = Date.parse('2030-03-10T12:00:00Z');
 
-async function vault() {
+async function vault(name = 'StepUp') {
   const store = await temporaryStore();
   const [strict, lenient] = [node('Strict', {}), node('Lenient', {})];
   const common = { store, issuer: 'Tests & Co' };
   const site = siteOf(
     [strict, lenient],
     [
-      stepUp({ ...common, contains: [strict] }),
+      stepUp({ ...common, name, contains: [strict] }),
       stepUp({ ...common, name: 'Optional', optional: true, contains: [lenient] }),
     ],
   );
@@ -31,7 +31,7 @@ async function vault() {
 }
 
 test('enrolment keeps its key through a wrong code, and stores nothing until a right one', async () => {
-  const { store, site } = await vault();
+  const { store, site } = await vault('MFA');
   const reader = visitor(site, { subject, now });
   const { data } = (await reader.visit('Strict')).explanation;
   const app = URI.parse(data.uri);

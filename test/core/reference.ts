@@ -23,8 +23,7 @@ export function referenceLayers(roots, node) {
 /** One request. `answer(layer, state)` is what a function returns; `flow` comes from the request before. */
 export function referenceRequest(layers, answer, flow = { memory: [] }, event = undefined) {
   const memory = [...flow.memory];
-  const ran = [];
-  let standing = [];
+  const [ran, standing] = [[], []];
   const end = (status, layer, state, waiting) => ({
     status,
     state: `${layer.name}.${state}`,
@@ -34,50 +33,52 @@ export function referenceRequest(layers, answer, flow = { memory: [] }, event = 
   });
 
   for (const [depth, layer] of layers.entries()) {
-    let past = memory[depth] ?? { answers: new Map() };
-    let answers = new Map();
-    const restored = new Set();
-    const remember = (state, given) => {
-      answers.delete(state);
-      answers.set(state, given);
-      return layer.states[state].on[given];
-    };
+    let past = [...(memory[depth]?.log ?? [])];
+    let restored = [];
+    const log = [];
+    const take = (list, state) =>
+      list.some((one) => one.state === state) &&
+      list.splice(
+        list.findIndex((one) => one.state === state),
+        1,
+      )[0];
+    const follow = (entry) => log.push(entry) && layer.states[entry.state].on[entry.event];
     const run = (state) => {
-      const name = `${layer.name}.${state}`;
-      if (restored.delete(state)) standing = standing.filter((other) => other !== name);
-      ran.push(name);
-      if (layer.states[state].undo) standing.push(name);
-      return remember(state, answer(layer, state));
+      const { kind, undo, on } = layer.states[state];
+      ran.push(`${layer.name}.${state}`);
+      if (undo) standing.push(`${layer.name}.${state}`);
+      return kind === 'effect'
+        ? follow({ state, event: answer(layer, state), undo })
+        : on[answer(layer, state)];
     };
 
     let at = Object.keys(layer.states)[0];
     if (flow.waiting?.depth === depth) {
-      answers = new Map(past.answers);
-      at = undefined;
-      for (const [state, given] of past.answers) {
-        if (!layer.states[state].undo || at) continue;
-        const next = run(state);
-        restored.add(state);
-        if (answers.get(state) !== given) at = next;
+      const diverged = past.some((entry) => {
+        at = entry.undo ? run(entry.state) : follow(entry);
+        return log.at(-1).event !== entry.event;
+      });
+      past = [];
+      if (!diverged) {
+        restored = log.filter(({ undo }) => undo);
+        const before = log.findLastIndex(({ state }) => state === flow.waiting.state);
+        if (before >= 0 && !log.slice(before).some(({ undo }) => undo)) log.length = before;
+        at = follow({ state: flow.waiting.state, event });
       }
-      at ??= remember(flow.waiting.state, event);
-      past = { answers: new Map() };
     }
 
     while (layer.states[at].kind !== 'goal') {
-      const { kind, undo } = layer.states[at];
-      const known = past.answers.has(at);
+      const { kind } = layer.states[at];
       if (kind === 'final') return end('refused', layer, at);
-      if (kind === 'page' && !(past.passed && known && !answers.has(at))) {
-        memory[depth] = { answers };
+      const known = (kind !== 'page' || memory[depth]?.passed) && take(past, at);
+      const fresh = !known && take(restored, at);
+      if (kind === 'page' && !known) {
+        memory[depth] = { log };
         return end('waiting', layer, at, { depth, state: at });
       }
-      at =
-        kind === 'page' || (kind === 'effect' && known && !undo)
-          ? remember(at, past.answers.get(at))
-          : run(at);
+      at = fresh ? follow({ ...fresh, undo: false }) : known && !known.undo ? follow(known) : run(at);
     }
-    memory[depth] = { answers, passed: true };
+    memory[depth] = { log, passed: true };
   }
   return end('shown', layers.at(-1), 'Showing');
 }

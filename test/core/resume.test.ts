@@ -28,7 +28,7 @@ test('a visitor can send only what the waiting page offers', async () => {
   const run = await siteOf([book], [asksThen('checks', verify, [book])]).visit(book);
   expect(run).toMatchObject({ status: 'waiting', state: 'Outer.Ask', events: ['submit'], httpStatus: 401 });
   for (const event of ['done', 'xstate.init', '__proto__', '*', undefined, ['submit']]) {
-    await expect(run.send(event)).rejects.toThrow(/Outer.Ask does not offer.*"submit"/);
+    await expect(run.send(event)).rejects.toThrow(/Outer.Ask (does not offer|needs one field).*"submit"/);
   }
   expect(verify).not.toHaveBeenCalled();
   const shown = await run.send('submit', { type: 'done' });
@@ -113,13 +113,16 @@ test('a refunded charge is charged anew, and an effect with no undo is not repea
 test('a charge behind a passed page is charged anew, with the fields that are no secret', async () => {
   const [charge, seen] = [meter(), []];
   const effect = (visit) => {
-    seen.push(visit.input);
+    seen.push([visit.input.copies, visit.input.cardPin]);
     return charge(visit);
   };
   const run = await siteOf([book], [asksThen('effects', effect)]).visit(book);
   const shown = await (await run.send('submit', { copies: '2', cardPin: '1234' })).send('yes');
   expect([shown.status, charge.balance]).toEqual(['shown', 1]);
-  expect(seen).toEqual([{ copies: '2', cardPin: '1234' }, { copies: '2' }]);
+  expect(seen).toEqual([
+    ['2', '1234'],
+    ['2', undefined],
+  ]);
 });
 
 const chargesThenAsks = (effect) =>

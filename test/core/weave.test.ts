@@ -149,6 +149,12 @@ describe('bad declarations', () => {
       /unknown key "cond"/,
     ],
     ['a missing guard', { A: { on: { go: { target: 'OK', guard: 'isStaff' } } } }, check, /guard "isStaff"/],
+    [
+      'an async guard',
+      { A: { on: { go: { target: 'OK', guard: async () => false } } } },
+      check,
+      /async guard.*Make it a check/,
+    ],
     ['a missing action', { A: { ...go, entry: 'audit' } }, check, /action "audit"/],
     ['an always that can fail', { A: { always: { target: 'OK', guard: () => true } } }, {}, /no guard/],
     [

@@ -158,6 +158,15 @@ test('custom actions run on each visit, and not in a probe', async () => {
   expect(audit.mock.calls).toEqual([['Book'], ['Book']]);
 });
 
+test('an action that rejects is reported, and does not end the process', async () => {
+  const report = vi.spyOn(console, 'error').mockImplementation(() => {});
+  const site = around({ initial: 'OK', states: { OK: { entry: () => Promise.reject(new Error('late')) } } });
+  expect((await site.visit(book)).status).toBe('shown');
+  await vi.waitFor(() =>
+    expect(report).toHaveBeenCalledWith(expect.stringContaining('"A"'), new Error('late')),
+  );
+});
+
 describe('an invoked promise', () => {
   const machineOf = (work, onError) =>
     setup({ actors: { work: fromPromise(work) } }).createMachine({
@@ -227,6 +236,11 @@ describe('an invoked promise', () => {
 });
 
 test.each([
+  [
+    'a guard that returns a promise',
+    { V: { always: [{ guard: not(not(() => Promise.resolve(false))), target: 'OK' }, 'No'] } },
+    /returned a promise/,
+  ],
   ['a loop of always', { V: { always: 'W' }, W: { always: 'V' } }, /Infinite loop/],
   ['a guard that throws', { V: { always: [{ guard: () => JSON.parse('{'), target: 'No' }, 'OK'] } }, /JSON/],
   [

@@ -197,6 +197,14 @@ describe('field case 8: a form sent without a session', () => {
     expect(shown).toEqual([`${method} <b>ü& by reader1`]);
   });
 
+  test('survives a double click on log-on whose first response is dropped', async () => {
+    const { client, shown } = await openShop();
+    const form = await client.post('/notes', { text: 'essay' });
+    await new Client(client.origin, {}, client.cookies).reply(form, 'submit', credentials);
+    await client.reply(await client.reply(form, 'submit', credentials), 'confirm');
+    expect(shown).toEqual(['POST essay by reader1']);
+  });
+
   test('can be cancelled', async () => {
     const { client, shown } = await openShop();
     const asked = await client.reply(await client.post('/notes', { text: 'x' }), 'submit', credentials);
@@ -305,6 +313,24 @@ test('field case 10: the target survives log-on, an expired form and a second fa
     status: 200,
     path: '/free/deep?x=1',
   });
+});
+
+test('a double click at enrolment still shows the recovery codes, but not after log-off', async () => {
+  const { client } = await openShop(asksForCode);
+  client.headers = { accept: 'application/json' };
+  const offer = await client.logOn('/free');
+  const fields = { code: new TOTP({ secret: offer.json.data.key }).generate() };
+  const dropped = await new Client(client.origin, client.headers, client.cookies).reply(
+    offer,
+    'submit',
+    fields,
+  );
+  expect((await client.reply(offer, 'submit', fields)).json.data.recoveryCodes).toEqual(
+    dropped.json.data.recoveryCodes,
+  );
+  expect((await client.get('/free')).status).toBe(200);
+  await client.post('/logoff');
+  expect((await client.reply(offer, 'submit', fields)).json.state).toBe('AccessControl.LogOn');
 });
 
 test('field case 11: no prompt just before the maximum age, however often it is reloaded, and one at it', async () => {

@@ -208,7 +208,7 @@ describe('a reply', () => {
   });
 });
 
-test('an effect that needs a secret and can be undone is finished in the same request', async () => {
+test('an effect that follows a reply and can be undone runs once, with no redirect in between', async () => {
   const charge = meter();
   const book = node('Book', { path: '/book', show: (req, res) => res.send(req.method) });
   const pay = aspect('Pay', {

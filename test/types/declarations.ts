@@ -143,3 +143,7 @@ aspect('Block', {
   },
   checks: { Verify: (visit) => Promise.resolve(visit.subject ? 'accepted' : 'pending') },
 });
+
+const hasty = { initial: 'V', states: { V: { always: { guard: async () => false, target: 'OK' } }, OK: {} } };
+// @ts-expect-error a promise would always count as true
+aspect('A', { contains, machine: hasty });
