@@ -24,9 +24,9 @@ async function start(): Promise<void> {
       `Cannot listen on ${HOST}:${PORT} (${error.message}). Set PORT to another number, or to 0 for any.`,
     );
   });
-  console.log(
-    `listening on http://${HOST.includes(':') ? `[${HOST}]` : HOST}:${(server.address() as AddressInfo).port}`,
-  );
+  const origin = `http://${HOST.includes(':') ? `[${HOST}]` : HOST}:${(server.address() as AddressInfo).port}`;
+  console.log(`listening on ${origin}`);
+  if (NODE_ENV !== 'production') console.log(`The inspector is at ${origin}/_gateweave/`);
   console.log('Log on as reader1 or reader2, with the password library-demo.');
 }
 

@@ -3,6 +3,7 @@ import session from 'express-session';
 import { node, type Site, weave } from 'gateweave';
 import { loggedOnUser } from 'gateweave/aspects';
 import { router } from 'gateweave/express';
+import { inspector } from 'gateweave/inspector';
 import { noticePage } from 'gateweave/nodes';
 import type { Store } from 'gateweave/store';
 import { layout } from './layout.js';
@@ -12,6 +13,7 @@ export function createApp(site: Site, store: Store, secret: string): Express {
   const cookie = { sameSite: 'lax', secure: 'auto', maxAge: 12 * 60 * 60_000 } as const;
   return express()
     .disable('x-powered-by')
+    .use('/_gateweave', inspector(site))
     .use(session({ secret, cookie, store: store.sessions, resave: false, saveUninitialized: false }))
     .use(
       router(site, {

@@ -170,7 +170,7 @@ export function transitionsOf({
   config,
 }: StateEntry): [label: string, transition: TransitionConfig, index: number][] {
   const groups: [string, Transitions][] = [
-    ...Object.entries(config.on ?? {}),
+    ...Object.entries(config.on ?? {}).map(([event, group]): [string, Transitions] => [event, group ?? {}]),
     ['always', config.always],
     ['onDone', config.onDone],
     ...toList(config.invoke).flatMap(({ onDone, onError }): [string, Transitions][] => [

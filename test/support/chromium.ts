@@ -49,14 +49,18 @@ export async function logOn(page, username = 'reader1', password = 'library-demo
 
 export const heading = (page) => page.locator('h1').textContent();
 
-/** Runs axe on the page, wide in light and narrow in dark. With SCREENSHOTS set to a folder, it also saves pictures. */
-export async function audit(page, name) {
+/** Runs axe on the page in each of some looks. With SCREENSHOTS set to a folder, it also saves pictures. */
+export async function audit(
+  page,
+  name,
+  looks = [
+    [360, 720, 'dark'],
+    [1100, 720, 'light'],
+  ],
+) {
   await page.evaluate(axe.source);
-  for (const [width, colorScheme] of [
-    [360, 'dark'],
-    [1100, 'light'],
-  ]) {
-    await page.setViewportSize({ width, height: 720 });
+  for (const [width, height, colorScheme] of looks) {
+    await page.setViewportSize({ width, height });
     await page.emulateMedia({ colorScheme });
     const { violations } = await page.evaluate('axe.run()');
     expect(violations.map(({ id, nodes }) => `${name}: ${id} at ${nodes[0].html}`)).toEqual([]);
@@ -65,6 +69,6 @@ export async function audit(page, name) {
       `the width of ${name}`,
     ).toBeLessThanOrEqual(width);
     if (process.env.SCREENSHOTS)
-      await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}-${width}.png`) });
+      await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}-${width}-${colorScheme}.png`) });
   }
 }

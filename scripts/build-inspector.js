@@ -1,0 +1,23 @@
+// Bundles the inspector's page, so that the package needs no build step and the page no other host.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { build } from 'esbuild';
+
+const { metafile } = await build({
+  entryPoints: ['app.tsx', 'app.css', 'index.html', 'icon.svg'].map((name) => `src/inspector/ui/${name}`),
+  outdir: 'dist/inspector',
+  loader: { '.html': 'copy', '.svg': 'copy' },
+  bundle: true,
+  minify: true,
+  format: 'esm',
+  target: 'es2022',
+  metafile: true,
+  logLevel: 'warning',
+});
+
+const bundled = new Set(
+  Object.keys(metafile.inputs).flatMap((path) => /^node_modules\/[^/]+/.exec(path) ?? []),
+);
+const licences = [...bundled]
+  .sort()
+  .map((folder) => `${folder.split('/')[1]}\n\n${readFileSync(`${folder}/LICENSE`, 'utf8')}`);
+writeFileSync('dist/inspector/LICENSES.txt', licences.join('\n\n'));

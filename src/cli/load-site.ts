@@ -1,0 +1,60 @@
+import { existsSync, statSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { blueprintOf, type Site } from '../run/site.js';
+
+/** Loads the site that a TypeScript or JavaScript module exports by default. */
+export async function loadSite(given: string): Promise<Site> {
+  const file = resolve(given);
+  const example = 'Name the .ts or .js file that ends in `export default weave({ … })`.';
+  if (!statSync(file, { throwIfNoEntry: false })?.isFile())
+    throw new Error(`There is no file "${given}". ${example}`);
+  if (!/\.[cm]?[jt]sx?$/i.test(file)) throw new Error(`"${given}" is not a module. ${example}`);
+  const exported = await load(file).catch((cause: unknown) => {
+    throw new Error(`Cannot load "${given}": ${cause instanceof Error ? cause.message : cause}`, { cause });
+  });
+  // A module compiled to CommonJS has its default export one level down.
+  const site = [exported.default, (exported.default as typeof exported | undefined)?.default].find(isSite);
+  if (site) return site;
+  const named = Object.keys(exported).find((name) => isSite(exported[name]));
+  throw new Error(
+    `The default export of "${given}" is not a site. Add \`export default ${named ?? 'weave({ … })'}\`.`,
+  );
+}
+
+function isSite(candidate: unknown): candidate is Site {
+  try {
+    return Boolean(blueprintOf(candidate as Site));
+  } catch {
+    return false;
+  }
+}
+
+async function load(file: string): Promise<Record<string, unknown>> {
+  if (/\.[cm]?js$/i.test(file)) return import(pathToFileURL(file).href);
+  const [{ createJiti }, { getTsconfig }] = await Promise.all([import('jiti'), import('get-tsconfig')]);
+  const tsconfig = getTsconfig(dirname(file));
+  const importSource = tsconfig?.config.compilerOptions?.jsxImportSource ?? 'react';
+  const options = {
+    fsCache: false,
+    interopDefault: false,
+    tsconfigPaths: tsconfig?.path ?? false,
+    jsx: { runtime: 'automatic', importSource },
+  } as const;
+  const compiler = createJiti(file, options);
+  return createJiti(file, {
+    ...options,
+    transform: (module) => ({
+      code: compiler.transform({ ...module, source: pointAtTsx(module.source, module.filename ?? file) }),
+    }),
+  }).import(file);
+}
+
+/** TypeScript imports `page.tsx` as `./page.js`, and jiti looks only for `page.ts`. */
+function pointAtTsx(source: string, importer: string): string {
+  return source.replace(
+    /(?<=(?:from|import)\s*\(?\s*['"])(\.[^'"\n]*)\.js(?=['"])/g,
+    (specifier, stem: string) =>
+      existsSync(resolve(dirname(importer), `${stem}.tsx`)) ? `${stem}.tsx` : specifier,
+  );
+}

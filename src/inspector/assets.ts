@@ -1,0 +1,25 @@
+import { readFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { DRAWING_STYLES } from '../diagram/theme.js';
+
+/** A file of the inspector's page. */
+export interface Asset {
+  readonly type: string;
+  read(): Promise<string>;
+}
+
+const { resolve } = createRequire(import.meta.url);
+const built = (name: string): Promise<string> =>
+  readFile(join(dirname(resolve('gateweave/package.json')), 'dist/inspector', name), 'utf8');
+const ofElk = (name: string): Promise<string> => readFile(resolve(`elkjs/lib/${name}`), 'utf8');
+
+/** All that the page loads, by path. */
+export const ASSETS: ReadonlyMap<string, Asset> = new Map([
+  ['/', { type: 'html', read: () => built('index.html') }],
+  ['/icon.svg', { type: 'svg', read: () => built('icon.svg') }],
+  ['/app.js', { type: 'js', read: () => built('app.js') }],
+  ['/app.css', { type: 'css', read: async () => DRAWING_STYLES + (await built('app.css')) }],
+  ['/elk-api.js', { type: 'js', read: () => ofElk('elk-api.js') }],
+  ['/elk-worker.js', { type: 'js', read: () => ofElk('elk-worker.min.js') }],
+]);

@@ -1,0 +1,2 @@
+export { type InspectorOptions, inspector } from './inspector.js';
+export { bridgeToStately } from './stately.js';

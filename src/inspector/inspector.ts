@@ -1,0 +1,104 @@
+import type { Request, RequestHandler, Response } from 'express';
+import { describeSite } from '../diagram/describe.js';
+import type { RouterOptions } from '../express/gate.js';
+import { guard } from '../express/guard.js';
+import { isCrossSite } from '../express/origin.js';
+import { localUrl } from '../express/url.js';
+import { type Aspect, isAspect, node } from '../model/declare.js';
+import { checkKeys } from '../model/problems.js';
+import { toList } from '../model/statechart.js';
+import { blueprintOf, type Site, siteOf } from '../run/site.js';
+import { type Blueprint, drawBlueprint } from '../weave/blueprint.js';
+import { ASSETS } from './assets.js';
+import { History } from './history.js';
+import { isDirectLoopback } from './loopback.js';
+
+/** The options of `inspector`. `store` and `identify` are those of the router, and serve `protect`. */
+export interface InspectorOptions extends Pick<RouterOptions, 'store' | 'identify'> {
+  /** The aspect, or aspects, that a viewer must pass, along with those that contain them in the site. */
+  readonly protect?: Aspect | readonly Aspect[] | undefined;
+  /** How many traces are kept. 500 by default. */
+  readonly history?: number;
+}
+
+const MOST_HISTORY = 10_000;
+const HEADERS = {
+  'Cache-Control': 'private, no-store',
+  'Content-Security-Policy':
+    "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+  'Cross-Origin-Resource-Policy': 'same-origin',
+  'Referrer-Policy': 'no-referrer',
+  'X-Content-Type-Options': 'nosniff',
+};
+
+const inProduction = (): boolean => process.env.NODE_ENV === 'production';
+const notFound = (_req: Request, res: Response): void => void res.status(404).type('text').send('Not Found');
+
+/**
+ * The visual inspector. Without `protect`, it answers only direct requests from loopback, and is off in production.
+ *
+ * @example
+ * app.use('/_gateweave', inspector(site));
+ */
+export function inspector(site: Site, options: InspectorOptions = {}): RequestHandler {
+  const blueprint = blueprintOf(site);
+  const { protect, store, identify, history: capacity = 500 } = options;
+  checkKeys(options, ['protect', 'store', 'identify', 'history'], 'inspector()', (cause, fix) => {
+    throw new TypeError(`${cause} ${fix}`);
+  });
+  if (!(Number.isInteger(capacity) && capacity > 0 && capacity <= MOST_HISTORY)) {
+    throw new RangeError(`"history" is ${capacity}. Use a whole number from 1 to ${MOST_HISTORY}.`);
+  }
+  if (protect === undefined && inProduction()) return notFound;
+  const admit =
+    protect === undefined ? admitLoopback : guardOf(blueprint, toList(protect), { store, identify });
+  const history = new History(capacity);
+  site.observe((trace) => history.add(trace));
+  let model: string | undefined;
+
+  const serve = async (req: Request, res: Response): Promise<unknown> => {
+    const [asset, { path }] = [ASSETS.get(req.path), req];
+    if (req.method !== 'GET' && req.method !== 'HEAD') return notFound(req, res);
+    // An application's own CORS middleware must not let another site read the traces.
+    if (path !== '/' && isCrossSite(req, [])) return notFound(req, res);
+    res.set(HEADERS);
+    // The page names its files relative to itself.
+    if (path === '/' && !req.originalUrl.split('?')[0]?.endsWith('/'))
+      return res.redirect(localUrl(`${req.baseUrl}/`));
+    if (asset) return res.type(asset.type).send(await asset.read());
+    if (path === '/traces.json')
+      return res.type('json').send(history.after(Number.parseInt(String(req.query.after), 10)));
+    if (path !== '/site.json') return notFound(req, res);
+    model ??= JSON.stringify(describeSite(blueprint));
+    return res.type('json').send(model);
+  };
+  return (req, res, next) =>
+    admit(req, res, (error?: unknown) => (error ? next(error) : void serve(req, res).catch(next)));
+}
+
+const admitLoopback: RequestHandler = (req, res, next) =>
+  isDirectLoopback(req) && !inProduction() ? next() : notFound(req, res);
+
+/** Weaves the site once more with the inspector as a node, so that the aspects' pages find the nodes that they link to. */
+function guardOf(
+  { options }: Blueprint,
+  aspects: readonly Aspect[],
+  guardOptions: RouterOptions,
+): RequestHandler {
+  if (aspects.length === 0 || !aspects.every(isAspect)) {
+    throw new TypeError(
+      '"protect" is no aspect. Pass what aspect() or a ready-made one returns, or an array of them.',
+    );
+  }
+  const gate = node('Gateweave inspector', {});
+  const extended = {
+    ...options,
+    nodes: [...options.nodes, gate],
+    aspects: [...(options.aspects ?? []), ...aspects],
+  };
+  return guard(
+    siteOf(drawBlueprint(extended, new Map(aspects.map((aspect) => [aspect, gate])))),
+    gate,
+    guardOptions,
+  );
+}
