@@ -1,8 +1,14 @@
-import { randomUUID } from 'node:crypto';
 import { type Aspect, aspect, type Visit } from 'gateweave';
 import { codePage, noticePage } from 'gateweave/nodes';
 import type { Store } from 'gateweave/store';
 import { Authenticator } from './support/authenticator.js';
+import {
+  ENROLMENT_STATES,
+  offerKey,
+  rememberCode,
+  verifyEnrolment,
+  WRONG_CODE,
+} from './support/enrolment.js';
 import { type CommonOptions, type PageOptions, refuseUnknown } from './support/options.js';
 import { beginAttempt } from './support/throttle.js';
 
@@ -20,7 +26,20 @@ export interface StepUpOptions
 }
 
 const MINUTE = 60_000;
-const WRONG = 'That code is wrong, or was used before.';
+const THROTTLE = [
+  { most: 5, window: 5 * MINUTE },
+  { most: 30, window: 24 * 60 * MINUTE },
+];
+
+const RECENT = { recent: 'OK', stale: 'AskCode', anonymous: 'Unidentified' } as const;
+const STATES = {
+  AskCode: { on: { submit: 'VerifyCode', cancel: 'Cancelled' }, meta: { title: 'Enter your code' } },
+  VerifyCode: { on: { valid: 'OK', invalid: 'AskCode', throttled: 'Throttled' } },
+  Cancelled: { type: 'final', meta: { status: 403, title: 'Verification cancelled' } },
+  Throttled: { type: 'final', meta: { status: 429, title: 'Too many attempts' } },
+  Unidentified: { type: 'final', meta: { status: 401, title: 'Log on first' } },
+  OK: {},
+} as const;
 
 /**
  * Asks for a code from an authenticator app, unless this session gave one recently. Put it inside `accessControl`.
@@ -48,106 +67,61 @@ export function stepUp(options: StepUpOptions): Aspect {
     throw new RangeError(`The maxAge of "${name}" is ${maxAge}. Give whole milliseconds.`);
   const [code, notice] = [codePage(`${name}Code`, { layout }), noticePage(`${name}Notice`, { layout })];
   const appOf = ({ subject }: Visit): Authenticator => new Authenticator(store, subject?.id ?? '');
-  // The nonce is a note, which the flow carries to the reply.
-  const offerTo = (visit: Visit): ReturnType<Authenticator['offer']> => {
-    visit.notes.enrolmentNonce ??= randomUUID();
-    return appOf(visit).offer(String(visit.notes.enrolmentNonce), issuer);
-  };
-  const remember = async (visit: Visit): Promise<void> =>
-    visit.renewSession({ stepUp: { key: await appOf(visit).fingerprint(), at: visit.now() } });
 
-  return aspect(name, {
+  async function VerifyRecent(visit: Visit): Promise<keyof typeof RECENT | 'notEnrolled'> {
+    if (!visit.subject) return 'anonymous';
+    const key = await appOf(visit).fingerprint();
+    if (!key) return 'notEnrolled';
+    const last = visit.session.stepUp as { key: string; at: number } | undefined;
+    return last?.key === key && visit.now() - last.at < maxAge ? 'recent' : 'stale';
+  }
+
+  async function VerifyCode(visit: Visit): Promise<keyof typeof STATES.VerifyCode.on> {
+    const rules = THROTTLE.map((rule) => ({
+      ...rule,
+      key: ['code', visit.subject?.id, rule.window],
+      forgives: true,
+    }));
+    const attempt = await beginAttempt(store.counters, rules, visit.now());
+    if (attempt.retryAt) {
+      visit.explain({ detail: 'Too many codes were wrong.', retryAt: attempt.retryAt });
+      return 'throttled';
+    }
+    if (!(await appOf(visit).verify(visit.input.code, visit.now()))) {
+      visit.explain({ detail: WRONG_CODE });
+      return 'invalid';
+    }
+    await attempt.succeed();
+    await rememberCode(visit, appOf(visit));
+    return 'valid';
+  }
+
+  const { Enrol = code, ShowRecoveryCodes = code, ...others } = pages ?? {};
+  const common = {
     contains,
     order,
-    machine: {
-      initial: 'VerifyRecent',
-      states: {
-        VerifyRecent: {
-          on: {
-            recent: 'OK',
-            stale: 'AskCode',
-            notEnrolled: optional ? 'OK' : 'OfferKey',
-            anonymous: 'Unidentified',
-          },
-        },
-        AskCode: { on: { submit: 'VerifyCode', cancel: 'Cancelled' }, meta: { title: 'Enter your code' } },
-        VerifyCode: { on: { valid: 'OK', invalid: 'AskCode', throttled: 'Throttled' } },
-        OfferKey: { on: { offered: 'Enrol' } },
-        Enrol: {
-          on: { submit: 'VerifyEnrolment', cancel: 'Cancelled' },
-          meta: { title: 'Set up two-step verification' },
-        },
-        VerifyEnrolment: {
-          on: { enrolled: 'ShowRecoveryCodes', invalid: 'Enrol', alreadyEnrolled: 'AskCode' },
-        },
-        ShowRecoveryCodes: { on: { continue: 'OK' }, meta: { title: 'Save your recovery codes' } },
-        Cancelled: { type: 'final', meta: { status: 403, title: 'Verification cancelled' } },
-        Throttled: { type: 'final', meta: { status: 429, title: 'Too many attempts' } },
-        Unidentified: { type: 'final', meta: { status: 401, title: 'Log on first' } },
-        OK: {},
-      },
-    },
-    checks: {
-      async VerifyRecent(visit) {
-        if (!visit.subject) return 'anonymous';
-        const key = await appOf(visit).fingerprint();
-        if (!key) return 'notEnrolled';
-        const last = visit.session.stepUp as { key: string; at: number } | undefined;
-        return last?.key === key && visit.now() - last.at < maxAge ? 'recent' : 'stale';
-      },
-      async OfferKey(visit) {
-        visit.explain({ data: await offerTo(visit) });
-        return 'offered';
-      },
-    },
-    effects: {
-      async VerifyCode(visit) {
-        const rule = (most: number, window: number) => ({
-          key: ['code', visit.subject?.id, window],
-          most,
-          window,
-          forgives: true,
-        });
-        const attempt = await beginAttempt(
-          store.counters,
-          [rule(5, 5 * MINUTE), rule(30, 24 * 60 * MINUTE)],
-          visit.now(),
-        );
-        if (attempt.retryAt) {
-          visit.explain({ detail: 'Too many codes were wrong.', retryAt: attempt.retryAt });
-          return 'throttled';
-        }
-        if (!(await appOf(visit).verify(visit.input.code, visit.now()))) {
-          visit.explain({ detail: WRONG });
-          return 'invalid';
-        }
-        await attempt.succeed();
-        await remember(visit);
-        return 'valid';
-      },
-      async VerifyEnrolment(visit) {
-        const [app, offer] = [appOf(visit), await offerTo(visit)];
-        if (await app.fingerprint()) return 'alreadyEnrolled';
-        if (!(await app.spendCode(offer.key, visit.input.code, visit.now()))) {
-          visit.explain({ detail: WRONG, data: offer });
-          return 'invalid';
-        }
-        const recoveryCodes = await app.enrol(offer.key);
-        if (!recoveryCodes) return 'alreadyEnrolled';
-        await remember(visit);
-        visit.explain({ data: { recoveryCodes } });
-        return 'enrolled';
-      },
-    },
-    pages: {
-      AskCode: code,
-      Enrol: code,
-      ShowRecoveryCodes: code,
-      Cancelled: notice,
-      Throttled: notice,
-      Unidentified: notice,
-      ...pages,
-    },
+    pages: { AskCode: code, Cancelled: notice, Throttled: notice, Unidentified: notice, ...others },
+  };
+  if (optional) {
+    const states = { VerifyRecent: { on: { ...RECENT, notEnrolled: 'OK' } }, ...STATES } as const;
+    return aspect(name, {
+      ...common,
+      machine: { initial: 'VerifyRecent', states },
+      checks: { VerifyRecent },
+      effects: { VerifyCode },
+    });
+  }
+  const states = {
+    VerifyRecent: { on: { ...RECENT, notEnrolled: 'OfferKey' } },
+    ...ENROLMENT_STATES,
+    ...STATES,
+  } as const;
+  return aspect(name, {
+    ...common,
+    machine: { initial: 'VerifyRecent', states },
+    checks: { VerifyRecent, OfferKey: (visit) => offerKey(visit, appOf(visit), issuer) },
+    effects: { VerifyCode, VerifyEnrolment: (visit) => verifyEnrolment(visit, appOf(visit), issuer) },
+    pages: { ...common.pages, Enrol, ShowRecoveryCodes },
   });
 }
 

@@ -12,9 +12,6 @@ import { NOTICES, Refusal } from './refusal.js';
 import { cookieNotSent } from './session.js';
 import { keep } from './submission.js';
 
-/** The ticket which says that a flow had to start again. */
-export const RESTARTED = 'restarted';
-
 /** A request for a node, as opposed to a reply to one of its pages. */
 export interface Arrival {
   readonly woven: WovenNode;
@@ -37,7 +34,8 @@ export async function arrive(exchange: Exchange, { woven, params, body, handler 
 
   const followsRedirect = woven.canWait && req.method === 'GET' && cookies.mayHaveTicket;
   const ticket = followsRedirect && cookies.takeTicket(exchange.urlKey, woven.node.name);
-  const restarted = followsRedirect && cookies.takeTicket(exchange.urlKey) === RESTARTED;
+  const restarted = followsRedirect && cookies.takeTicket(exchange.urlKey);
+  if (restarted && exchange.recorder && /^[\da-f]{12}$/.test(restarted)) exchange.recorder.flow = restarted;
   const flow = ticket ? await redeem(exchange, ticket, woven, params) : undefined;
   const journey = new Journey(
     exchange,

@@ -3,7 +3,6 @@ import type { Flow } from '../run/flow.js';
 import type { FlowPass } from '../run/flow-pass.js';
 import { checkOffer } from '../run/run.js';
 import type { WovenNode } from '../weave/blueprint.js';
-import { RESTARTED } from './arrival.js';
 import { TICKET_LIFETIME } from './cookies.js';
 import { deliver, type Handler } from './delivery.js';
 import type { Exchange } from './exchange.js';
@@ -36,9 +35,9 @@ export function usableUntil({ expiresAt, submission }: Envelope): number {
   return expiresAt + (submission ? SUBMISSION_GRACE : 0);
 }
 
-/** Sends the visitor back to the URL, where the flow starts again. */
+/** Sends the visitor back to the URL, where the flow starts again. A ticket for no node tells the page there why. */
 export function restart(exchange: Exchange, cause: string): undefined {
-  exchange.cookies.giveTicket(RESTARTED, exchange.urlKey);
+  exchange.cookies.giveTicket(exchange.recorder?.flow ?? 'restarted', exchange.urlKey);
   exchange.redirect(exchange.url, `${cause} and the flow must start again`);
 }
 

@@ -17,8 +17,7 @@ export function reasonFor(outcome: Outcome): string {
   const undone = new Set(
     outcome.steps.filter((step) => step.undone).map(({ layer, state }) => `${layer}.${state}`),
   );
-  const undoing =
-    undone.size > 0 ? `, so ${AND.format(undone)} ${undone.size > 1 ? 'were' : 'was'} undone` : '';
+  const undoing = undone.size > 0 ? `; ${AND.format(undone)} ${undone.size > 1 ? 'were' : 'was'} undone` : '';
   return `${mainClause(outcome).replace(/\.$/, '')}${undoing}.`;
 }
 

@@ -149,7 +149,7 @@ export class Recorder {
       ...(id !== undefined && { subject: id }),
       ...(request &&
         url !== undefined && { request: { method: request.method, url, ...(status && { status }) } }),
-      result,
+      result: result === 'shown' && (status ?? 0) >= 400 ? 'refused' : result,
       reason: reasonFor({ node, result, status, steps, cause: this.#cause && describe(this.#cause) }),
       steps,
       data: copied,

@@ -110,7 +110,7 @@ test('a wrong log-on, a right one and an exhausted quota each have their path li
 
   await reader.goto('/books/13');
   await soon(reason).toBe(
-    'Book waits for the visitor at AskConditions, because VerifyLicence answered “restricted”, so Limit.Charge was undone.',
+    'Book waits for the visitor at AskConditions, because VerifyLicence answered “restricted”; Limit.Charge was undone.',
   );
   await audit(view, 'inspector-undone', LOOKS.slice(1));
   for (const id of [2, 3, 4]) await reader.goto(`/books/${id}`);
@@ -184,7 +184,7 @@ test('field case 24, by keyboard: a trace with a circle and a password is drawn,
   const origin = await serve(siteOf([book], [worker('Pay', [gate('Verify', [book], fails)], charge)]));
   await new Client(origin).post('/book', { password: 'hunter22' });
   const { view, troubles, lit, reason } = await openInspector(origin);
-  const sentence = 'Verify.Verify failed: <img src=x> cannot use [hidden], so Pay.Work was undone.';
+  const sentence = 'Verify.Verify failed: <img src=x> cannot use [hidden]; Pay.Work was undone.';
   await soon(reason).toBe(sentence);
   const tabTo = async (selector) => {
     for (

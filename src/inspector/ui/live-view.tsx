@@ -5,7 +5,7 @@ import type { Trace } from '../../trace/trace.js';
 import { linkTo } from './address.js';
 import type { Feed } from './feed.js';
 import { Machine } from './machine.js';
-import { marksOf } from './path.js';
+import { endOf, marksOf } from './path.js';
 import { Badge, type Filter, matches, Requests, requestLine, subjectOf } from './requests.js';
 import { formatTime, Steps } from './steps.js';
 import { FILE_LIMIT, fromFile, type SavedFlow, toFile } from './trace-file.js';
@@ -32,7 +32,7 @@ export function LiveView({
   const found = traces.findLast((one) => (id === undefined ? matches(one, filter) : one.id === id));
   if (found) held.current = { site, trace: found, traces: traces.filter(({ flow }) => flow === found.flow) };
   const shown = found || (id !== undefined && held.current?.trace.id === id) ? held.current : undefined;
-  const index = position.id === shown?.trace.id ? position.index : (shown?.trace.steps.length ?? 0) - 1;
+  const index = position.id === shown?.trace.id ? position.index : endOf(shown?.trace.steps ?? []);
 
   const show = (file: typeof opened): void => {
     setOpened(file);

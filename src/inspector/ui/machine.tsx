@@ -55,6 +55,9 @@ export function Machine({ site, layers: names, marks, onChoose }: MachineProps):
             <KindIcon kind={kind} /> {KIND_NAMES[kind]}
           </li>
         ))}
+        {[...(marks?.values() ?? [])].some((own) => [...own.values()].includes('earlier')) && (
+          <li>thin arrows: earlier in this flow</li>
+        )}
       </ul>
     </div>
   );

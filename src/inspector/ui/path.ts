@@ -2,7 +2,12 @@ import type { Mark } from '../../diagram/machine-drawing.js';
 import { isWithin, type LayerModel } from '../../diagram/model.js';
 import type { TraceStep } from '../../trace/trace.js';
 
-type Step = Pick<TraceStep, 'layer' | 'state' | 'kind' | 'via' | 'event'>;
+type Step = Pick<TraceStep, 'layer' | 'state' | 'kind' | 'via' | 'event' | 'undone'>;
+
+/** The step at which a request ended. Only undos come after it. */
+export function endOf(steps: readonly Step[]): number {
+  return steps.findLastIndex(({ kind }) => kind !== 'undo');
+}
 
 /** The marks that light a path up to the step at `index`. The paths of `earlier` requests lie faintly under it. */
 export function marksOf(
@@ -16,12 +21,13 @@ export function marksOf(
     for (const [at, step] of path.entries()) {
       const [layer, own] = [layers.find(({ name }) => name === step.layer), marks.get(step.layer)];
       if (!layer || !own) continue;
-      if (step.kind === 'undo') own.set(step.state, mark === 'lit' ? 'lit undone' : mark);
-      else for (const id of touched(layer, step, path[at - 1])) own.set(id, mark);
+      for (const id of touched(layer, step, path[at - 1])) own.set(id, mark);
     }
   };
   for (const path of earlier) light(path, 'earlier');
   light(steps.slice(0, index + 1), 'lit');
+  const undone = index >= endOf(steps) ? steps.filter((step) => step.undone) : [];
+  for (const { layer, state } of undone) marks.get(layer)?.set(state, 'lit undone');
   const current = steps[index];
   if (current)
     marks

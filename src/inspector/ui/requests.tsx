@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import type { Trace, TraceResult } from '../../trace/trace.js';
 import { linkTo } from './address.js';
+import { endOf } from './path.js';
 
 /** What the list is narrowed to. An empty value lets everything through. */
 export type Filter = Readonly<Record<'subject' | 'node' | 'result', string>>;
@@ -92,7 +93,10 @@ function Flow({ requests, selected }: { requests: readonly Trace[]; selected: Tr
         {requests.map((trace) => (
           <li key={trace.id}>
             <a href={linkTo('live', trace.id)} aria-current={trace === selected ? 'true' : undefined}>
-              <span class="what">{requestLine(trace)}</span> <Badge trace={trace} />
+              <span class="what">
+                {requestLine(trace)} <span class="muted">{trace.steps[endOf(trace.steps)]?.state}</span>
+              </span>{' '}
+              <Badge trace={trace} />
             </a>
           </li>
         ))}
