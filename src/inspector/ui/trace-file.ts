@@ -74,7 +74,11 @@ const trace = z.object({
   data: z.record(text, z.unknown()).check(z.refine((data) => shallow(data))),
 });
 
-const file = z.object({ layers: list(layer, 200), traces: list(trace, 10_000).check(z.minLength(1)) });
+const file = z.object({
+  version: z.literal(VERSION),
+  layers: list(layer, 200),
+  traces: list(trace, 10_000).check(z.minLength(1)),
+});
 
 /** The text of a file that holds these traces. */
 export function toFile({ site, traces }: SavedFlow): string {
@@ -88,9 +92,9 @@ export function fromFile(bytes: Uint8Array): SavedFlow {
   if (bytes.length > FILE_LIMIT) throw new Error(`It is larger than 5 MB, so it is no saved trace. ${again}`);
   const content = parse(decode(bytes), again) as { format?: unknown; version?: unknown } | null;
   if (content?.format !== FORMAT) throw new Error(`It is JSON, but no Gateweave trace. ${again}`);
-  if (content.version !== VERSION) {
+  if (typeof content.version === 'number' && content.version > VERSION) {
     throw new Error(
-      `Its format is version ${JSON.stringify(content.version)}, and this inspector reads ${VERSION}. Upgrade Gateweave.`,
+      `Its format is version ${content.version}, and this inspector reads ${VERSION}. Upgrade Gateweave.`,
     );
   }
   const { data, error } = file.safeParse(content);
