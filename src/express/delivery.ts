@@ -42,7 +42,7 @@ export async function deliver(
 }
 
 /** Once content has begun to leave, the charge stands. Otherwise breaking off a download would make it free. */
-export async function undoUnlessSent(res: Response, undo: UndoStack): Promise<void> {
+async function undoUnlessSent(res: Response, undo: UndoStack): Promise<void> {
   if (!res.headersSent || res.statusCode >= 400) await undo.unwind();
 }
 

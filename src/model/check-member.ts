@@ -55,5 +55,4 @@ export function checkPage(page: NavigationNode, containers: readonly Member[], r
   if (page.machine || page.load) {
     report(`${label(page)} is used as a page, so its "machine" and "load" would never run.`, 'Remove them.');
   }
-  if (!page.show) report(`${label(page)} is used as a page and has no "show".`, 'Add show: (req, res) => ….');
 }

@@ -1,15 +1,13 @@
 import express from 'express';
 import session from 'express-session';
-import { confirm } from 'gateweave/aspects';
 import { router } from 'gateweave/express';
 import { expect, test, vi } from 'vitest';
 import { go, heading, logOn, useChromium } from '../support/chromium.js';
 import { listen, reportErrors, sessions } from '../support/http.js';
-import { shop } from '../support/shop.js';
+import { asksToConfirm, shop } from '../support/shop.js';
 import { temporaryStore } from '../support/stores.js';
 
 const newProfile = useChromium();
-const asksToConfirm = ({ note }) => [confirm({ title: 'Sure?', text: 'Really.', contains: [note] })];
 
 async function openShop({ inner, sessionOptions, before = [] } = {}) {
   const store = await temporaryStore();

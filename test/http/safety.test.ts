@@ -6,11 +6,9 @@ import { returnTo, router } from 'gateweave/express';
 import { describe, expect, test, vi } from 'vitest';
 import { MemoryFlows } from '../../src/express/memory-flows.js';
 import { appOf, byHeader, Client, listen, open, reportErrors } from '../support/http.js';
-import { shop } from '../support/shop.js';
+import { credentials, shop } from '../support/shop.js';
 import { gate, question, siteOf } from '../support/sites.js';
 import { temporaryFile, temporaryStore } from '../support/stores.js';
-
-const credentials = { username: 'reader1', password: 'library-demo' };
 
 async function openShop(options, shopOptions) {
   const store = await temporaryStore();

@@ -1,8 +1,9 @@
 import { node } from 'gateweave';
-import { accessControl, balance, limit } from 'gateweave/aspects';
+import { accessControl, balance, confirm, limit, stepUp } from 'gateweave/aspects';
 import { logOff } from 'gateweave/nodes';
+import { open } from './http.js';
 import { siteOf } from './sites.js';
-import { users } from './stores.js';
+import { temporaryStore, users } from './stores.js';
 
 /**
  * A small site with log-on around a metered item, a free page and a form. `shown` lists what the handlers did.
@@ -47,4 +48,16 @@ export function shop(store, { allowance = 3, show = undefined, inner = () => [],
     shown,
     left: async (reader = 'reader1') => (await balance({ store, allowance }, reader)).remaining,
   };
+}
+
+export const credentials = { username: 'reader1', password: 'library-demo' };
+export const asksForCode =
+  (store) =>
+  ({ free }) => [stepUp({ store, issuer: 'Tests', contains: [free] })];
+export const asksToConfirm = ({ note }) => [confirm({ title: 'Sure?', text: 'Really.', contains: [note] })];
+
+export async function openShop(innerFor = () => undefined, sessionOptions = {}) {
+  const store = await temporaryStore();
+  const made = shop(store, { inner: innerFor(store) });
+  return { ...made, store, client: await open(made.site, { store }, sessionOptions) };
 }
