@@ -10,7 +10,7 @@ import { Journey } from './journey.js';
 import { isCrossSite, isSafe, isSpeculative } from './origin.js';
 import { NOTICES, Refusal } from './refusal.js';
 import { cookieNotSent } from './session.js';
-import { keep } from './submission.js';
+import { inputOf, keep, type Submission } from './submission.js';
 
 /** A request for a node, as opposed to a reply to one of its pages. */
 export interface Arrival {
@@ -18,11 +18,16 @@ export interface Arrival {
   readonly params: Params;
   /** Set for an unsafe request. */
   readonly body: Body | undefined;
+  /** Set if this is a reply to a guard further on: the request that it would let through, which is what counts. */
+  readonly kept?: Submission | undefined;
   readonly handler: Handler;
 }
 
 /** Runs a node's layers for a request, and shows the node, a page or a refusal. */
-export async function arrive(exchange: Exchange, { woven, params, body, handler }: Arrival): Promise<void> {
+export async function arrive(
+  exchange: Exchange,
+  { woven, params, body, kept, handler }: Arrival,
+): Promise<void> {
   const { request: req, gate, cookies } = exchange;
   if (!isSafe(req.method) && isCrossSite(req, gate.trustedOrigins)) throw new Refusal(NOTICES.crossSite);
   if (woven.isProtected) exchange.keepPrivate();
@@ -40,14 +45,14 @@ export async function arrive(exchange: Exchange, { woven, params, body, handler 
   const journey = new Journey(
     exchange,
     woven,
-    { params, method: req.method, input: body?.input },
+    { params, method: kept?.method ?? req.method, input: kept ? inputOf(kept) : body?.input },
     flow && { flow },
   );
   return journey.run((ending) => {
     if (ending === 'shown') return deliver(exchange, woven, journey.pass.setting.inner.undo, handler);
     if (ending === 'refused') return journey.refuse();
     if (restarted) return journey.wait(undefined, 'That page had expired. Please try again.');
-    return journey.wait(body && keep(req, body));
+    return journey.wait(kept ? { ...kept, unconfirmed: true } : body && keep(req, body));
   });
 }
 

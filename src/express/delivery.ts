@@ -1,7 +1,7 @@
 import type { NextFunction, Request, Response } from 'express';
 import type { UndoStack } from '../run/undo.js';
 import type { WovenNode } from '../weave/blueprint.js';
-import type { Exchange } from './exchange.js';
+import { type Exchange, intercepted } from './exchange.js';
 import { isSafe } from './origin.js';
 
 /** Hands a request that reached `Showing` to its handler: the node's `show`, or the route behind a guard. */
@@ -55,7 +55,7 @@ function watch(req: Request, res: Response, undo: UndoStack): void {
   const end = res.end as (...args: unknown[]) => Response;
   // The end of a failure waits for the undo, so that the client's next request finds its balance restored.
   res.end = ((...args: unknown[]): Response => {
-    if (res.statusCode < 400 || undo.size === 0) return end.apply(res, args);
+    if (undo.size === 0 || (res.statusCode < 400 && !intercepted.has(res))) return end.apply(res, args);
     if (!res.headersSent) res.writeHead(res.statusCode);
     undo
       .unwind()

@@ -17,6 +17,9 @@ import { NOTICES, Refusal } from './refusal.js';
 import { HttpSession } from './session.js';
 import { localUrl, urlKey } from './url.js';
 
+/** The responses that Gateweave has given in place of a node. A guard further out learns here that it showed nothing. */
+export const intercepted = new WeakSet<Response>();
+
 /** The request for a node. In a reply, it is the one that began the flow. */
 export interface Asked {
   readonly params: Params;
@@ -136,6 +139,7 @@ export class Exchange implements Surroundings {
   /** Sends the browser to a URL of this site, by GET. `cause` tells a trace why, if its steps do not. */
   redirect(url: string, cause?: string): void {
     this.recorder?.end('redirected', cause);
+    intercepted.add(this.response);
     this.keepPrivate();
     this.response.status(303).setHeader('Location', url).end();
   }
@@ -146,6 +150,7 @@ export class Exchange implements Surroundings {
     const visit =
       this.#visit ?? this.beginVisit(this.gate.blueprint.home, { params: NOTHING, method: req.method }).visit;
     Object.assign(visit, { problem, form });
+    intercepted.add(res);
     this.#presented = [problem, page, form];
     if (!problem.state && problem.status !== 503)
       this.recorder?.end(form ? 'waiting' : 'refused', problem.title);

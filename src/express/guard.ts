@@ -15,6 +15,7 @@ import { isSafe } from './origin.js';
 import { toParams } from './page-visit.js';
 import { NOTICES, Refusal } from './refusal.js';
 import { isReply, passOn, reply } from './reply.js';
+import type { Submission } from './submission.js';
 
 /** A middleware that leaves the types of its route's parameters to Express. */
 type Guard = <RouteParams>(req: Request<RouteParams>, res: Response, next: NextFunction) => void;
@@ -87,15 +88,15 @@ async function intercept(
     // A route chooses its handlers by the method that the request had when it entered.
     route.dispatch(req, res, (error) => exchange.next(error ?? 'route'));
   };
-  const guardRequest = (): Promise<void> =>
-    arrive(exchange, { woven, params: paramsOf(req, route), body, handler });
+  const guardRequest = (kept?: Submission): Promise<void> =>
+    arrive(exchange, { woven, params: paramsOf(req, route), body, kept, handler });
   // A guard that the kept request went through on its way to another has to admit the reply too.
-  const decline = async (keptMethod: string): Promise<void> => {
+  const decline = async (kept: Submission): Promise<void> => {
     if (!guarding) return exchange.next();
-    if (route && !route.methods._all && !route.methods[keptMethod.toLowerCase()])
+    if (route && !route.methods._all && !route.methods[kept.method.toLowerCase()])
       return exchange.next('route');
-    if (route && keptMethod !== 'POST') throw new Refusal(NOTICES.otherRoute);
-    return guardRequest();
+    if (route && kept.method !== 'POST') throw new Refusal(NOTICES.otherRoute);
+    return guardRequest(kept);
   };
 
   if (replying) {

@@ -56,7 +56,16 @@ export const NOTICES = {
     'This page has expired',
     'Nothing was done. Go back to where you began, and start again.',
   ),
-  alreadySent: notice(409, 'Already sent', 'This form was sent before, and was not applied a second time.'),
+  alreadySent: notice(
+    409,
+    'Already sent',
+    'This form was answered before, so this second answer was not applied.',
+  ),
+  outdated: notice(
+    409,
+    'This page is out of date',
+    'Things have changed since it was shown, so nothing was done. Open the page again.',
+  ),
   otherSender: notice(
     409,
     'Form discarded',

@@ -5,7 +5,8 @@ import { dropOldest } from './memory-flows.js';
 
 /** What a reply handed to the browser: a redirect with a ticket, or else a page. */
 export interface Handover {
-  readonly first: Exchange;
+  /** Missing if that reply was answered by the node itself, which must not run twice. */
+  readonly first: Exchange | undefined;
   readonly ticket: string | undefined;
   /** The id of the session that the reply started, if it did. */
   readonly session: string | undefined;

@@ -44,7 +44,7 @@ export async function reply(exchange: Exchange, body: Body, outlet: Outlet): Pro
       envelope ? 'the page had expired' : 'the form is from another browser, URL or key',
     );
   }
-  if (envelope.submission && !outlet.serves(woven)) return outlet.decline(envelope.submission.method);
+  if (envelope.submission && !outlet.serves(woven)) return outlet.decline(envelope.submission);
   await exchange.identify();
   const resumption = new Resumption(exchange, woven, envelope, outlet);
   await gate.repeats.run(

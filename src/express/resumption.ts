@@ -20,7 +20,7 @@ export interface Outlet {
   /** Whether a request for this node can be handed to its handler from here. */
   readonly serves: (woven: WovenNode) => boolean;
   /** Leaves a reply to the route further on that serves its node. */
-  readonly decline: (keptMethod: string) => Awaitable<void>;
+  readonly decline: (kept: Submission) => Awaitable<void>;
   /** Whether handlers here expect `req.body` to be set, and have no parser of their own. */
   readonly parses: boolean;
   readonly handler: Handler;
@@ -80,6 +80,7 @@ export class Resumption {
       ? await this.#exchange.session.adopt(handover.session)
       : !this.#whyStale();
     if (!handover || !holds) return this.#refuseSecond();
+    if (!handover.first) throw new Refusal(NOTICES.alreadySent);
     if (!handover.ticket) return this.#exchange.imitate(handover.first);
     this.#follow(handover.ticket, 'this was the second click of a double click');
   }
@@ -145,13 +146,15 @@ export class Resumption {
       if (ending === 'shown') {
         restore(exchange.request, submission, this.#outlet.parses);
         await deliver(exchange, woven, pass.setting.inner.undo, this.#outlet.handler);
-        return undefined;
+        return { first: undefined, ticket, session: newSession() };
       }
       if (ending === 'refused') await journey.refuse();
       else if (forgetsSubject(pass)) throw subjectNotKept(woven);
       else if (ending === 'waiting')
         await journey.wait(submission && { ...submission, unconfirmed: needsConfirmation(pass) });
       else if (submission) await this.#confirm(journey, journey.flowAt(ending), submission);
+      // Going on would show a node that the visitor may just have declined.
+      else if (!pass.replied && journey.subject === envelope.subject) throw new Refusal(NOTICES.outdated);
       else ticket = await this.#park(journey);
       return { first: exchange, ticket, session: newSession() };
     });

@@ -36,6 +36,14 @@ export function withoutSecrets(fields: Readonly<Record<string, unknown>>): Recor
   );
 }
 
+/** The fields, with undefined in the place of each that holds a secret. */
+export function blankSecrets(fields: Readonly<Record<string, unknown>>): Record<string, unknown> {
+  return {
+    ...Object.fromEntries(Object.keys(fields).map((name) => [name, undefined])),
+    ...withoutSecrets(fields),
+  };
+}
+
 /** Whether a secret field's value is in `after`, and did not merely happen to equal something harmless. */
 export function leaksSecret(
   fields: Readonly<Record<string, unknown>>,

@@ -41,6 +41,11 @@ export class Cursor {
     this.#arrive({ state: layer.state(state), via: [] });
   }
 
+  /** Works out the promise of the state at the cursor, as if this event had just entered it. */
+  prepareInvocation(event: Input & { type: string }): Invocation {
+    return this.layer.invocation(this.state, this.data, event, this.#visit);
+  }
+
   /** Takes the event that a check or an effect returned. */
   answer(event: string): void {
     const next = this.state.remembered.get(event);

@@ -1,12 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
-import { leaksSecret, secretsIn, withoutSecrets } from '../model/secrets.js';
+import { blankSecrets, leaksSecret, secretsIn, withoutSecrets } from '../model/secrets.js';
 import type { Awaitable, Input } from '../model/visit.js';
 import type { Layer, RestingState } from '../weave/layer.js';
 import type { LayerData } from '../weave/oracle.js';
 import { Fields } from './fields.js';
 import {
-  applicationData,
   changes,
+  contextsIn,
   type Entry,
   type Flow,
   type Position,
@@ -46,8 +46,12 @@ export class FlowPass extends Pass {
   #restored: Entry[] | undefined;
   /** The entry of the effect that is being run again. */
   #redoing: Entry | undefined;
-  /** Whether a page's fields decided the last step, and so also the input of a promise that it invoked. */
-  #decidedByFields = false;
+  /** The page whose earlier answer this layer is going on from. */
+  #recalledPage: (Position & { index: number }) | undefined;
+  /** Whether the input of the promise at the cursor came from a page's fields. */
+  #promiseHasFields = false;
+  /** The event of the last step, if that was a jump. */
+  #enteredBy: (Input & { type: string }) | undefined;
   #notesAtEntry: object = NOTHING;
   #notesBefore: object = NOTHING;
   #dataBefore: LayerData | undefined;
@@ -70,15 +74,9 @@ export class FlowPass extends Pass {
       notes: this.#notesSince(this.#notesAtEntry),
     };
     const flow = this.#journal.toFlow(subject, ending === 'waiting' ? waiting : undefined);
-    const { flow: earlier, reply } = this.#continuation;
-    const sent = { page: reply?.input, node: this.setting.inner.nodeInput };
-    if (
-      Object.values(sent).some(
-        (fields) => fields && leaksSecret(fields as Input, applicationData(earlier), applicationData(flow)),
-      )
-    ) {
+    if (this.#leaks(contextsIn(flow), contextsIn(this.#continuation.flow))) {
       throw new Error(
-        `A layer of "${this.setting.visit.node}" copies a password or code into its context or notes, which a flow keeps. Read it from visit.input, in a check or an effect.`,
+        `A layer of "${this.setting.visit.node}" copies a password or code into its context, which a flow keeps. Read it from visit.input, in a check or an effect.`,
       );
     }
     return flow;
@@ -101,7 +99,7 @@ export class FlowPass extends Pass {
 
   protected override enter(layer: Layer): Awaitable<Ending | undefined> {
     this.#opened?.open(this.depth);
-    this.#restored = undefined;
+    this.#restored = this.#recalledPage = undefined;
     this.#notesAtEntry = this.#copyNotes();
     const waiting = this.#waitingHere;
     return waiting ? this.#resume(layer, waiting) : super.enter(layer);
@@ -116,40 +114,34 @@ export class FlowPass extends Pass {
     return this.#continuation.pauseWhen?.(this) ? 'paused' : undefined;
   }
 
-  protected override atPage(): Ending | undefined {
-    const { path } = this.cursor.state;
-    // A layer that identifies the visitor by itself has started over, and retraces its way to the page that waits.
+  protected override atPage(): Awaitable<Ending | undefined> {
+    // A layer that identifies the visitor by itself resumes here or in `perform`, as soon as it has done so.
     const waiting = this.#waitingHere;
-    const entry = waiting || this.#opened?.hasPassed ? this.#journal.recall(path, this.#subject) : undefined;
-    if (entry) return this.#recall(entry);
-    if (waiting?.state === path) return this.#takeReply(this.cursor.layer, waiting);
-    this.#opened?.close(this.depth, this.#subject, false);
-    return 'waiting';
+    if (waiting) return this.#resume(this.cursor.layer, waiting);
+    const entry = this.#opened?.recallPage(this.cursor.state.path, this.#subject);
+    if (!entry) {
+      this.#opened?.close(this.depth, this.#subject, false);
+      return 'waiting';
+    }
+    this.#recalledPage = { ...this.cursor.position, index: this.#journal.entries.length };
+    return this.#unlessFieldsAreGone(() => this.#recall(entry));
   }
 
   protected override perform(): Awaitable<undefined> {
     if (!this.#continuation.flow) return this.#run();
-    const { state, data } = this.cursor;
-    const entry = this.#journal.recall(state.path, this.#subject);
-    // An answer that a page's fields decided counts only on the way from that page.
-    if (entry && (this.setting.inner.fields || !(entry.to || entry.redo?.input))) {
-      return entry.redo ? this.#run(entry) : this.#recall(entry);
-    }
-    // A retry that comes straight back to an effect which was just restored has had its run.
-    const same =
-      this.#restored?.findIndex(
-        (one) => one.state === state.path && !one.redo?.input && isDeepStrictEqual(one.from, data),
-      ) ?? -1;
-    const [restored] = same < 0 ? [] : (this.#restored?.splice(same, 1) ?? []);
-    return restored ? this.#recall({ state: restored.state, event: restored.event }) : this.#run();
+    const waiting = this.#waitingHere;
+    return waiting
+      ? this.#resume(this.cursor.layer, waiting)
+      : this.#unlessFieldsAreGone(() => this.#runOrRecall());
   }
 
   /** Writes down what a later request will need of a state that has just run. */
   protected override moved({ path: state, kind, name }: RestingState, event: string): undefined {
     const { fields, undoCount } = this.setting.inner;
+    const touched = fields?.touched ? {} : undefined;
     const read = fields?.takeRead();
-    const decided = read !== undefined || (kind === 'invoke' && this.#decidedByFields);
-    this.#decidedByFields = decided;
+    const decided = read !== undefined || (kind === 'invoke' && this.#promiseHasFields);
+    const anonymous = this.#subject === undefined;
     if (this.replied && !this.resumed)
       this.identified = this.#subject !== this.#continuation.flow?.waiting?.subject;
     if (this.#redoing?.redo?.lacksSecret && event !== this.#redoing.event) {
@@ -158,14 +150,51 @@ export class FlowPass extends Pass {
       );
     }
     if (undoCount > this.#undosBefore) {
-      const lacksSecret = secretsIn(read).length > 0;
       this.holdsEffect ||= this.replied;
-      const redo = this.#redoing?.redo ?? { input: read && withoutSecrets(read), lacksSecret };
-      this.#journal.entries.push({ state, event, from: this.#dataBefore, redo });
+      const redo = this.#redoing?.redo ?? {
+        input: read ? blankSecrets(read) : touched,
+        lacksSecret: secretsIn(read).length > 0,
+      };
+      this.#journal.entries.push({ state, event, anonymous, from: this.#dataBefore, redo });
     } else if (decided || kind === 'effect') {
       const to = decided ? this.#reached(this.#dataBefore) : undefined;
-      this.#journal.entries.push({ state, event, to, notes: this.#notesSince(this.#notesBefore) });
+      this.#journal.entries.push({ state, event, anonymous, to, notes: this.#notesSince(this.#notesBefore) });
     }
+    this.#promiseHasFields = decided && (kind === 'invoke' || this.#inputReadsFields({ type: event }));
+  }
+
+  #runOrRecall(): Awaitable<undefined> {
+    const { state, data } = this.cursor;
+    const entry = this.#journal.recall(state.path, this.#subject);
+    if (entry) return entry.redo ? this.#run(entry) : this.#recall(entry);
+    // A retry that comes straight back to an effect which was just restored has had its run.
+    const isSame = (one: Entry): boolean =>
+      one.state === state.path && !one.redo?.input && isDeepStrictEqual(one.from, data);
+    const restored = this.#restored?.find(isSame);
+    this.#restored = this.#restored?.filter((one) => one !== restored);
+    return restored ? this.#recall({ state: restored.state, event: restored.event }) : this.#run();
+  }
+
+  /** A rerun may reach a step that wants a field which no earlier step read. Then the page is asked again. */
+  #unlessFieldsAreGone(step: () => Awaitable<undefined>): Awaitable<undefined> {
+    const page = this.#recalledPage;
+    if (!page) return step();
+    const settle = (thrown?: [unknown]): undefined => {
+      if (this.setting.inner.fields?.missed) {
+        this.setting.inner.fields = this.#recalledPage = undefined;
+        this.#journal.takeRest();
+        this.#journal.entries.length = page.index;
+        this.cursor.jump(this.cursor.layer, page);
+      } else if (thrown) throw thrown[0];
+    };
+    return (async () => step())().then(settle, (error: unknown) => settle([error]));
+  }
+
+  /** Whether the cursor is at a promise whose input is made from the page's fields. */
+  #inputReadsFields(event: Input & { type: string }): boolean {
+    if (this.cursor.state.kind !== 'invoke') return false;
+    this.cursor.prepareInvocation(event);
+    return this.setting.inner.fields?.takeRead() !== undefined;
   }
 
   /** Restores the effects that were undone while the page waited, and then takes the visitor's reply. */
@@ -190,15 +219,14 @@ export class FlowPass extends Pass {
   #takeReply(layer: Layer, waiting: Waiting): undefined {
     const { event, input } = this.#continuation.reply as Reply;
     const fields = new Fields(input);
-    this.#waiting = undefined;
     this.replied = true;
-    this.#journal.takeRest();
+    this.#recalledPage = undefined;
     this.#restored = this.#journal.entries.filter(({ redo }) => redo);
     this.setting.inner.fields = fields;
     this.cursor.jump(layer, waiting);
     this.cursor.send(fields.toEvent(event));
-    this.#decidedByFields = fields.takeRead() !== undefined;
-    const to = this.#decidedByFields ? this.#reached(waiting.data) : undefined;
+    const to = fields.takeRead() && this.#reached(waiting.data);
+    this.#promiseHasFields = to !== undefined && this.#inputReadsFields(fields.toEvent(event));
     this.#journal.writePage({ state: waiting.state, event, from: waiting.data, names: fields.names, to });
   }
 
@@ -209,6 +237,8 @@ export class FlowPass extends Pass {
     inner.recorder?.leave(entry.event, true);
     Object.assign(visit.notes, entry.notes);
     if (entry.names) inner.fields = Fields.recalled(entry.names);
+    const event = entry.names && inner.fields ? inner.fields.toEvent(entry.event) : { type: entry.event };
+    this.#enteredBy = entry.to && event;
     if (entry.to) {
       const { state, data } = entry.to;
       cursor.jump(cursor.layer, {
@@ -216,16 +246,19 @@ export class FlowPass extends Pass {
         data: data && { ...data, context: { ...cursor.data?.context, ...data.context } },
       });
     } else {
-      cursor.repeat(entry.names && inner.fields ? inner.fields.toEvent(entry.event) : { type: entry.event });
+      cursor.repeat(event);
     }
     this.#journal.entries.push(entry);
-    this.#decidedByFields = entry.to !== undefined;
+    this.#promiseHasFields = false;
   }
 
   /** Runs the state at the cursor, and notes how things stood before, for `moved`. */
   #run(redoing?: Entry): Awaitable<undefined> {
     const { inner } = this.setting;
     if (redoing?.redo?.input) inner.fields = Fields.recalled(inner.fields?.names, redoing.redo.input);
+    if (this.#enteredBy && this.cursor.state.kind === 'invoke')
+      this.cursor.invocation = this.cursor.prepareInvocation(this.#enteredBy);
+    this.#enteredBy = undefined;
     inner.fields?.takeRead();
     this.#redoing = redoing;
     this.#dataBefore = this.cursor.data;
@@ -246,7 +279,14 @@ export class FlowPass extends Pass {
   }
 
   #notesSince(before: object): Record<string, unknown> | undefined {
-    const notes = withoutSecrets(changes(before, this.setting.visit.notes));
-    return Object.keys(notes).length > 0 ? notes : undefined;
+    const notes = Object.entries(withoutSecrets(changes(before, this.setting.visit.notes))).filter(
+      ([, note]) => !this.#leaks(note),
+    );
+    return notes.length > 0 ? Object.fromEntries(notes) : undefined;
+  }
+
+  #leaks(data: unknown, earlier?: unknown): boolean {
+    const sent = [this.#continuation.reply?.input, this.setting.inner.nodeInput];
+    return sent.some((fields) => fields && leaksSecret(fields as Input, earlier, data));
   }
 }

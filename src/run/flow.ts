@@ -19,6 +19,8 @@ export interface Entry {
   readonly to?: Position | undefined;
   /** Set if it registered an undo: the fields that it read, and whether a secret is missing from them. */
   readonly redo?: { readonly input: Input | undefined; readonly lacksSecret: boolean };
+  /** Whether it ran before its layer had identified the visitor. */
+  readonly anonymous?: boolean;
   /** What it left in `notes`. */
   readonly notes?: Readonly<Record<string, unknown>> | undefined;
 }
@@ -64,11 +66,11 @@ export function recordFor(
     : undefined;
 }
 
-/** The parts of a flow that the application's machines and functions have filled. */
-export function applicationData(flow: Flow | undefined): unknown[] {
+/** The contexts that a flow holds. */
+export function contextsIn(flow: Flow | undefined): unknown[] {
   const entries = flow?.records.flatMap((record) => record?.entries ?? []) ?? [];
-  const kept = entries.map(({ to, from, notes }) => [to?.data?.context, from?.context, notes]);
-  return [flow?.waiting?.data?.context, flow?.waiting?.notes, kept];
+  const kept = entries.map(({ to, from }) => [to?.data?.context, from?.context]);
+  return [flow?.waiting?.data?.context, kept];
 }
 
 /** The properties of an object that differ from an earlier copy of it. */

@@ -23,17 +23,30 @@ export class Journal {
     this.entries = [];
   }
 
-  /** Whether this layer has reached its goal before. */
-  get hasPassed(): boolean {
-    return this.#past?.passed ?? false;
+  /**
+   * What an effect, or a step that read fields, answered at this point of the way. Each entry serves once. One that
+   * is bound to a page's answer serves only between that page and the next.
+   */
+  recall(state: string, subject: string | undefined): Entry | undefined {
+    const trusted = recordFor(this.#past, subject) !== undefined;
+    const nextPage = this.#unused.findIndex(isPage);
+    const fits = (entry: Entry, index: number): boolean =>
+      entry.state === state &&
+      (trusted || (subject === undefined && entry.anonymous === true)) &&
+      (nextPage < 0 || index < nextPage || !isBound(entry));
+    const index = this.#unused.findIndex(fits);
+    return index < 0 ? undefined : this.#unused.splice(index, 1)[0];
   }
 
-  /** The next thing that a state answered in an earlier request, for the same subject. Each entry serves once. */
-  recall(state: string, subject: string | undefined): Entry | undefined {
-    const index = recordFor(this.#past, subject)
+  /** The next answer to a page from which this layer has reached its goal, for the same subject. */
+  recallPage(state: string, subject: string | undefined): Entry | undefined {
+    const index = recordFor(this.#past, subject)?.passed
       ? this.#unused.findIndex((entry) => entry.state === state)
       : -1;
-    return index < 0 ? undefined : this.#unused.splice(index, 1)[0];
+    if (index < 0) return undefined;
+    const passedOver = this.#unused.splice(0, index + 1);
+    this.#unused.unshift(...passedOver.filter((entry) => !isBound(entry)));
+    return passedOver.at(-1);
   }
 
   /** Gives up the rest of the past, because what follows in this layer is new. */
@@ -65,4 +78,12 @@ export class Journal {
     );
     return { records, waiting };
   }
+}
+
+function isPage({ names }: Entry): boolean {
+  return names !== undefined;
+}
+
+function isBound(entry: Entry): boolean {
+  return isPage(entry) || entry.to !== undefined || entry.redo !== undefined;
 }

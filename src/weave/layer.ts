@@ -3,7 +3,7 @@ import type { Binding } from '../model/bindings.js';
 import type { Member, NavigationNode, StateFunction } from '../model/declare.js';
 import { eventsOf, initialOf, type Statechart, type StateEntry } from '../model/statechart.js';
 import type { Input, Visit } from '../model/visit.js';
-import { type Answer, type LayerData, Oracle } from './oracle.js';
+import { type Answer, type Invocation, type LayerData, Oracle } from './oracle.js';
 
 /** A state in which a machine can rest, with the transitions from it that XState has already worked out. */
 export interface RestingState {
@@ -87,6 +87,16 @@ export class Layer {
     const { path, constant, ...move } = this.#ask().step(from.path, data, event, visit);
     if (constant && move.taken) from.remembered.set(event.type, { state: this.state(path), via: move.via });
     return { ...move, state: this.state(path) };
+  }
+
+  /** The promise that a state invokes when an event enters it. */
+  invocation(
+    at: RestingState,
+    data: LayerData | undefined,
+    event: Input & { type: string },
+    visit: Visit,
+  ): Invocation {
+    return this.#ask().invocation(at.path, data, event, visit);
   }
 
   /** A digest of the machine and its functions' source, which changes when its rules do. */

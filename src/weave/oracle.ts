@@ -14,7 +14,14 @@ import {
 } from 'xstate';
 import { goalOf } from '../model/bindings.js';
 import type { Member } from '../model/declare.js';
-import { isHistory, type Reference, type Statechart, toList, transitionId } from '../model/statechart.js';
+import {
+  type InvokeConfig,
+  isHistory,
+  type Reference,
+  type Statechart,
+  toList,
+  transitionId,
+} from '../model/statechart.js';
 import type { Visit } from '../model/visit.js';
 import { initialContext, rewrite } from './rewrite.js';
 
@@ -114,6 +121,19 @@ export class Oracle {
       return next;
     });
     return { ...answer, taken };
+  }
+
+  /** The promise of a state that is entered by a jump, for which XState has not started one. */
+  invocation(path: string, data: LayerData | undefined, event: AnyEventObject, visit: Visit): Invocation {
+    const state = path
+      .split('.')
+      .reduce((parent, key) => parent.states[key] as typeof parent, this.#machine.root);
+    const [{ src, input }] = toList(this.#chart.states.get(path)?.config.invoke) as [InvokeConfig];
+    return {
+      id: state.invoke[0]?.id ?? '',
+      logic: (typeof src === 'string' ? this.#chart.implementations.actors[src] : src) as AnyActorLogic,
+      input: typeof input === 'function' ? input({ context: { ...data?.context, visit }, event }) : input,
+    };
   }
 
   #ask(question: (scope: AnyActorScope) => AnyMachineSnapshot): Omit<Answer, 'taken'> {

@@ -1,12 +1,13 @@
 import express5 from 'express';
 import express4 from 'express4';
 import { node } from 'gateweave';
-import { limit } from 'gateweave/aspects';
+import { accessControl, limit } from 'gateweave/aspects';
 import { guard, router } from 'gateweave/express';
 import { describe, expect, test, vi } from 'vitest';
 import { Client, listen, reportErrors, sessions } from '../support/http.js';
+import { credentials } from '../support/shop.js';
 import { gate, meter, question, siteOf, worker } from '../support/sites.js';
-import { temporaryStore } from '../support/stores.js';
+import { temporaryStore, users } from '../support/stores.js';
 
 const [report, other] = [node('Report', {}), node('Other', {})];
 const echo = () => vi.fn((req, res) => res.json({ method: req.method, body: req.body, id: req.params.id }));
@@ -159,6 +160,29 @@ describe.each([
     const asked = await client.post('/admin/x', { a: '2' });
     answer = 'fail';
     expect([(await client.reply(asked, 'yes')).status, handler.mock.calls.length]).toEqual([403, 2]);
+  });
+
+  test('a guard on a prefix judges the kept request, and keeps its charge only if that is applied', async () => {
+    let mayDelete = true;
+    const [handler, charge] = [echo(), meter()];
+    const rule = gate('Rule', [worker('Pays', [other], charge)], ({ method, input }) =>
+      mayDelete || (method !== 'DELETE' && !input.id) ? 'pass' : 'fail',
+    );
+    const site = siteOf([report, other], [rule, accessControl({ users, contains: [report] })]);
+    const client = await serve((app) =>
+      app.use('/admin', guard(site, other)).all('/admin/x', guard(site, report), handler),
+    );
+    const begin = () => client.send('DELETE', '/admin/x', { form: { id: '5' } });
+    const forms = [await begin(), await begin()];
+    const asked = [
+      await client.reply(forms[0], 'submit', credentials),
+      await client.reply(forms[1], 'submit', credentials),
+    ];
+    expect([(await client.reply(asked[1], 'cancel', {}, { follow: false })).status, charge.balance]).toEqual([
+      303, 0,
+    ]);
+    mayDelete = false;
+    expect([(await client.reply(asked[0], 'confirm')).status, handler.mock.calls]).toEqual([403, []]);
   });
 
   test('under a prefix, a limit tells items apart by the rest of the path, and each POST is a new one', async () => {

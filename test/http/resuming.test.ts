@@ -7,13 +7,17 @@ import { meter, page, question, siteOf } from '../support/sites.js';
 
 const No = { type: 'final' };
 
-/** One aspect with a page `Ask` around a node, and `walk`, which answers pages in turn and gives the last response. */
+/** One aspect, whose pages' names start with `Ask`, around a node, and `walk`, which answers pages in turn and gives the last response. */
 async function serve({ initial = 'Ask', context, states, inner = false, identify, ...functions }) {
   const show = vi.fn((_req, res) => res.send('shown'));
   const target = node('Target', { path: '/x', methods: ['GET', 'POST'], show });
   const machine = { initial, context, states: { ...states, No, OK: {} } };
   const contains = [inner ? question('Inner', [target]) : target];
-  const pages = states.Ask ? { Ask: page('AskPage') } : {};
+  const pages = Object.fromEntries(
+    Object.keys(states)
+      .filter((name) => name.startsWith('Ask'))
+      .map((name) => [name, page(name)]),
+  );
   const client = await open(siteOf([target], [aspect('A', { contains, machine, pages, ...functions })]), {
     identify,
   });
@@ -62,12 +66,35 @@ describe.each(['GET', 'POST'])('the charges that stand when %s is shown', (metho
     });
     await walk(
       method,
+      'add',
+      'add',
       ['add', { item: 'a', unread: 'x'.repeat(70_000) }],
       ['add', { item: 'a' }],
       ['add', { item: 'b' }],
       'go',
     );
-    expect(cart).toEqual(['a', 'a', 'b']);
+    expect(cart).toEqual([undefined, undefined, 'a', 'a', 'b']);
+  });
+
+  test('include one that lies between two runs of the same check', async () => {
+    const charge = meter();
+    const states = {
+      Verify: { on: { ok: 'OK', more: 'Charge' } },
+      Charge: { on: { done: 'Ask' } },
+      Ask: { on: { go: 'Verify' } },
+    };
+    const checks = { Verify: ({ input }) => (input.word === 'hi' ? 'ok' : 'more') };
+    const { walk } = await serve({
+      initial: 'AskFirst',
+      states: { AskFirst: { on: { go: 'Verify' } }, ...states },
+      checks,
+      effects: { Charge: charge },
+      inner: true,
+    });
+    expect([(await walk(method, 'go', ['go', { word: 'hi' }], 'yes')).text, charge.balance]).toEqual([
+      'shown',
+      1,
+    ]);
   });
 
   test('are not doubled by a layer that identifies the visitor itself', async () => {
@@ -101,6 +128,23 @@ test.each([
     }),
   ],
   [
+    'a promise behind a check that read a field, and',
+    (allowed) => ({
+      states: {
+        Ask: { on: { go: 'Verify' } },
+        Verify: { on: { right: 'Look' } },
+        Look: {
+          invoke: {
+            src: fromPromise(async ({ input }) => input === 'a' && allowed()),
+            input: ({ context }) => context.visit.subject.id,
+            onDone: decide(({ event }) => event.output),
+          },
+        },
+      },
+      checks: { Verify: ({ input }) => input.word && 'right' },
+    }),
+  ],
+  [
     'context from before a page that read a field',
     (allowed) => ({
       initial: 'Look',
@@ -123,6 +167,105 @@ test.each([
   expect((await walk(waiting[0], 'yes')).text).toBe('shown');
   allowed = false;
   expect([(await walk(waiting[1], 'yes')).json.state, show.mock.calls.length]).toEqual(['A.No', 1]);
+});
+
+test('a check may stand both before and after its page', async () => {
+  const states = { Verify: { on: { right: 'OK', wrong: 'Ask' } }, Ask: { on: { go: 'Verify' } } };
+  const { walk } = await serve({
+    initial: 'Verify',
+    states,
+    checks: { Verify: ({ input }) => (input.word === 'hi' ? 'right' : 'wrong') },
+  });
+  expect((await walk('GET', ['go', { word: 'no' }], ['go', { word: 'hi' }])).text).toBe('shown');
+});
+
+test('a check that a rerun reaches for the first time gets its fields by asking the page again', async () => {
+  let mode = 'lax';
+  const states = {
+    Ask: { on: { go: 'Mode' } },
+    Mode: { on: { lax: 'OK', strict: 'Cap' } },
+    Cap: { on: { fine: 'OK', over: 'No' } },
+  };
+  const checks = { Mode: () => mode, Cap: ({ input }) => (input.amount > 100 ? 'over' : 'fine') };
+  const { walk, show } = await serve({ states, checks, inner: true });
+  const waiting = await walk('GET', ['go', { amount: 5000 }]);
+  mode = 'strict';
+  const again = await walk(waiting, 'yes');
+  expect([
+    again.json.state,
+    (await walk(again, ['go', { amount: 5000 }])).json.state,
+    show.mock.calls,
+  ]).toEqual(['A.Ask', 'A.No', []]);
+});
+
+describe('a decline is never lost', () => {
+  test('in a layer that identifies the visitor, whose earlier steps are not repeated', async () => {
+    let funds = 'none';
+    const [charge, mail] = [meter(), vi.fn(() => 'done')];
+    const states = {
+      Mail: { on: { done: 'Who' } },
+      Who: { on: { known: 'Ask' } },
+      Ask: { on: { pay: 'Funds', decline: 'No' } },
+      Funds: { on: { enough: 'Charge', none: 'Ask' } },
+      Charge: { on: { done: 'OK' } },
+    };
+    const checks = {
+      Who: (visit) => Object.assign(visit, { subject: { id: 'a' } }) && 'known',
+      Funds: () => funds,
+    };
+    const { walk, show } = await serve({
+      initial: 'Mail',
+      states,
+      checks,
+      effects: { Charge: charge, Mail: mail },
+    });
+    const waiting = await walk('GET', 'pay');
+    funds = 'enough';
+    expect([
+      (await walk(waiting, 'decline')).json.state,
+      charge.runs,
+      mail.mock.calls.length,
+      show.mock.calls,
+    ]).toEqual(['A.No', 0, 1, []]);
+  });
+
+  test('when an effect that is restored no longer leads to the page', async () => {
+    const charge = meter();
+    const states = { Charge: { on: { dear: 'Ask', cheap: 'OK' } }, Ask: { on: { go: 'OK', decline: 'No' } } };
+    const { walk, show } = await serve({
+      initial: 'Charge',
+      states,
+      effects: { Charge: (visit) => charge(visit) && (charge.runs > 1 ? 'cheap' : 'dear') },
+    });
+    expect([(await walk('GET', 'decline')).status, charge.balance, show.mock.calls]).toEqual([409, 0, []]);
+  });
+});
+
+test('a double click on a reply that pays says that it was sent, and does not ask again', async () => {
+  const charge = meter();
+  const { walk, show } = await serve({
+    states: { Ask: { on: { pay: 'Charge' } }, Charge: { on: { done: 'OK' } } },
+    effects: { Charge: charge },
+  });
+  const waiting = await walk('GET');
+  await walk(waiting, 'pay');
+  expect([(await walk(waiting, 'pay')).json.title, charge.balance, show.mock.calls.length]).toEqual([
+    'Already sent',
+    1,
+    1,
+  ]);
+});
+
+test('a note that equals a password is left out of the flow, and is no error', async () => {
+  const seen = [];
+  const Verify = ({ input, notes }) =>
+    seen.push(notes.last) && Object.assign(notes, { last: input.password }) && 'wrong';
+  const { walk } = await serve({
+    states: { Ask: { on: { go: 'Verify' } }, Verify: { on: { right: 'OK', wrong: 'Ask' } } },
+    checks: { Verify },
+  });
+  const guess = ['go', { password: 'hunter22' }];
+  expect([(await walk('GET', guess, guess)).json.state, seen]).toEqual(['A.Ask', [undefined, undefined]]);
 });
 
 test("a page's custom actions run once, and retries do not make its flow grow", async () => {
