@@ -11,7 +11,10 @@ export async function loadSite(given: string): Promise<Site> {
     throw new Error(`There is no file "${given}". ${example}`);
   if (!/\.[cm]?[jt]sx?$/i.test(file)) throw new Error(`"${given}" is not a module. ${example}`);
   const exported = await load(file).catch((cause: unknown) => {
-    throw new Error(`Cannot load "${given}": ${cause instanceof Error ? cause.message : cause}`, { cause });
+    throw new Error(
+      `Cannot load "${given}": ${cause instanceof Error ? cause.message + placeOf(cause) : cause}`,
+      { cause },
+    );
   });
   // A module compiled to CommonJS has its default export one level down.
   const site = [exported.default, (exported.default as typeof exported | undefined)?.default].find(isSite);
@@ -20,6 +23,14 @@ export async function loadSite(given: string): Promise<Site> {
   throw new Error(
     `The default export of "${given}" is not a site. Add \`export default ${named ?? 'weave({ … })'}\`.`,
   );
+}
+
+/** The first place in the user's own code on an error's stack. */
+function placeOf({ stack = '', name }: Error): string {
+  const place = stack.match(
+    /(?<=^ +at .*?)(?<=[( ])(?!node:)(?![^\n]*node_modules)[^\n()]*[\\/][^\n()]*:\d+:\d+/m,
+  )?.[0];
+  return place && name !== 'WeaveError' ? ` (at ${place.replace(/^(async )?(file:\/\/)?/, '')})` : '';
 }
 
 function isSite(candidate: unknown): candidate is Site {

@@ -12,6 +12,13 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) =>
   process.exit(error.code === 'EPIPE' ? 0 : COULD_NOT_RUN),
 );
 
+function endedEarly(): void {
+  console.error(
+    'error: The module ended the process, or waits for something that never comes. Export the site from a module that only declares it.',
+  );
+  process.exitCode = COULD_NOT_RUN;
+}
+
 const program = new Command('gateweave')
   .description('Tools for a site that is woven with Gateweave.')
   .version(version)
@@ -26,7 +33,8 @@ program
   .action(async (file: string, options: DiagramOptions) => {
     // Whatever the module prints must not end up in the diagram.
     process.stdout.write = process.stderr.write.bind(process.stderr);
-    const text = await diagram(file, options);
+    process.once('exit', endedEarly);
+    const text = await diagram(file, options).finally(() => process.off('exit', endedEarly));
     await new Promise((resolve) => write(`${text}\n`, resolve));
   });
 

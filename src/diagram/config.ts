@@ -1,7 +1,7 @@
 import type { AnyStateMachine } from 'xstate';
+import { describeReference } from '../model/describe-rules.js';
 import { type Reference, readStatechart, type StateConfig, toList } from '../model/statechart.js';
 import { rewrite } from '../weave/rewrite.js';
-import { describeReference } from './describe.js';
 import type { SiteModel } from './model.js';
 
 /** A woven machine as a JSON XState config. Functions become names, and the application's data is left out. */

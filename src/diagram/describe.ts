@@ -1,10 +1,9 @@
+import { describeReference } from '../model/describe-rules.js';
 import { methodsOf } from '../model/routes.js';
 import {
   initialOf,
   isHistory,
   isLeaf,
-  nameOf,
-  type Reference,
   resolveTarget,
   type StateEntry,
   toList,
@@ -31,17 +30,6 @@ export function describeSite({ home, nodes }: Blueprint): SiteModel {
   };
 }
 
-/** A guard or an action by its name. An inline function is called after its key, which says nothing. */
-export function describeReference(reference: Reference, fallback: string): string {
-  if (typeof reference !== 'function') return nameOf(reference) ?? fallback;
-  const { guards, type } = reference as { guards?: Reference[]; type?: string };
-  if (guards)
-    return `${reference.name}(${guards.map((guard) => describeReference(guard, fallback)).join(', ')})`;
-  return (
-    type ?? (['', 'guard', 'actions', 'entry', 'exit'].includes(reference.name) ? fallback : reference.name)
-  );
-}
-
 function describeLayer(layer: Layer): LayerModel {
   const { chart } = layer;
   const entries = [...chart.states.values()];
@@ -57,6 +45,7 @@ function describeLayer(layer: Layer): LayerModel {
         target: toList(target).map((name) => resolveTarget(chart, entry, name)?.path)[0],
         event,
         guard: guard && describeReference(guard, 'guard'),
+        otherwise: (!guard && index > 0) || undefined,
         forbidden: (!target && !guard && toList(actions).length === 0) || undefined,
       })),
     ),

@@ -5,7 +5,7 @@ import { ANYWHERE, type MachineLayout, type PlacedLayer, START } from './machine
 import { captionOf, keyOf, type LayerModel, type StateKind, type StateModel } from './model.js';
 
 /** How a state or an arrow stands out: `lit` is on the path, and the others add to that. */
-export type Mark = 'lit' | 'lit current' | 'lit undone' | 'lit current undone' | 'offered' | 'earlier';
+export type Mark = `lit${'' | ' current'}${'' | ' undone' | ' broken'}` | 'offered' | 'earlier';
 
 /** The marks in one layer, by a state's path or a transition's id. */
 export type Marks = ReadonlyMap<string, Mark>;
@@ -118,7 +118,11 @@ function StateDrawing({
 }): VNode {
   const { path, kind, page } = state;
   const middle = box.x + box.width / 2;
-  const caption = mark?.includes('undone') ? 'undone' : captionOf(layer, state);
+  const caption = mark?.includes('undone')
+    ? 'undone'
+    : mark?.includes('broken')
+      ? 'failed'
+      : captionOf(layer, state);
   return (
     <g
       class={classes('state', caption === 'done' ? 'passing' : kind, mark)}

@@ -24,6 +24,8 @@ export interface TransitionModel {
   /** An event, or `always`, `onDone` or `onError`. */
   readonly event: string;
   readonly guard?: string | undefined;
+  /** Whether it is taken when the guards before it do not hold. */
+  readonly otherwise?: boolean | undefined;
   /** Whether it only keeps its event from reaching an ancestor. */
   readonly forbidden?: boolean | undefined;
 }
@@ -80,9 +82,9 @@ export function isWithin(path: string, ancestor: string): boolean {
 }
 
 /** A transition's event and guard, as they are written beside its arrow. */
-export function labelOf({ event, guard, forbidden }: TransitionModel): string {
+export function labelOf({ event, guard, otherwise, forbidden }: TransitionModel): string {
   if (forbidden) return `${event} (forbidden)`;
-  return guard ? `${event} [${guard}]` : event;
+  return guard || otherwise ? `${event} [${guard ?? 'else'}]` : event;
 }
 
 /** What each kind of state is called in a picture. */

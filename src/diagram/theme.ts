@@ -60,6 +60,7 @@ function colours(palette: typeof LIGHT | typeof DARK): string {
     `.backdrop{fill:${paper}}.drawing text{fill:${ink}}.drawing .caption,.drawing tspan{fill:${muted}}`,
     `.drawing .shape{stroke:${line};fill:${paper}}.drawing .line{stroke:${line}}.drawing .head,.drawing .start,.drawing .swatch{fill:${line}}`,
     ...(['check', 'invoke', 'effect', 'page', 'final', 'goal'] as const).map(ofKind),
+    `.drawing .broken .shape{stroke:${palette.final[0]};fill:${palette.final[1]}}`,
     `.drawing .ok .shape{stroke:${palette.goal[0]};fill:${panel}}.drawing .group .shape{fill:none}`,
     `.drawing .lit .line,.drawing .offered .line,.drawing .earlier .line{stroke:${path}}`,
     `.drawing .lit .head,.drawing .offered .head,.drawing .earlier .head,.drawing .lit.arrow text,.drawing .offered.arrow text{fill:${path}}`,

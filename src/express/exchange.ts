@@ -3,7 +3,14 @@ import type { NavigationNode } from '../model/declare.js';
 import type { Client, Form, Input, Params, Problem, Subject } from '../model/visit.js';
 import { isPromise, withDeadline } from '../run/deadline.js';
 import { StoreUnavailable } from '../run/flow-store.js';
-import { NOTHING, NotFound, type Surroundings, toSubject, VisitState } from '../run/live-visit.js';
+import {
+  NOT_LOADED,
+  NOTHING,
+  NotFound,
+  type Surroundings,
+  toSubject,
+  VisitState,
+} from '../run/live-visit.js';
 import { Recorder } from '../trace/recorder.js';
 import type { WovenNode } from '../weave/blueprint.js';
 import { isJson } from './body.js';
@@ -153,7 +160,10 @@ export class Exchange implements Surroundings {
     intercepted.add(res);
     this.#presented = [problem, page, form];
     if (!problem.state && problem.status !== 503)
-      this.recorder?.end(form ? 'waiting' : 'refused', problem.title);
+      this.recorder?.end(
+        form ? 'waiting' : 'refused',
+        problem === NOTICES.notFound ? NOT_LOADED : problem.title,
+      );
     this.keepPrivate();
     forbidFraming(res);
     res.status(problem.status).setHeader('Cache-Control', 'private, no-store');

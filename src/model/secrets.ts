@@ -1,7 +1,7 @@
 import { isRecord } from './statechart.js';
 
 const SECRET_WORD =
-  /passw|passphrase|passcode|secret|credential|api ?key|private ?key|\b(pass|pwd?|t?otp|mfa|pin|cv[vc]|tokens?|codes?|cookies?|authorization)\b/;
+  /passw|passphrase|passcode|secret|token|credential|api ?key|private ?key|\b(pass|pwd?|t?otp|mfa|pin|cv[vc]|codes?|cookies?|authorization)\b/;
 const HARMLESS =
   /\b(post|postal|zip|country|area|language|currency|colou?r|product|promo|coupon|status) codes?\b|\b([cx]srf|authenticity) token\b/g;
 

@@ -99,7 +99,7 @@ export class Cursor {
   #arrive({ state, via }: Arrival): void {
     this.state = state;
     this.invocation = undefined;
-    this.#recorder?.arrive(this.layer.name, state, via);
+    this.#recorder?.arrive(this.layer, state, via);
   }
 
   #follow(move: Move): void {

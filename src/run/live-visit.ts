@@ -27,6 +27,9 @@ export interface Surroundings {
   readonly recorder?: Recorder | undefined;
 }
 
+/** How a trace tells of `NotFound`. */
+export const NOT_LOADED = "the node's load found no item";
+
 /** The rejection of `visit.resource()` when `load` finds nothing. */
 export class NotFound extends Error {
   override readonly name = 'NotFound';

@@ -1,10 +1,11 @@
 import type { StateFunction } from '../model/declare.js';
+import { initialOf } from '../model/statechart.js';
 import type { Awaitable, Input, Status } from '../model/visit.js';
 import type { Layer, RestingState } from '../weave/layer.js';
 import { Cursor } from './cursor.js';
 import { isPromise, withDeadline } from './deadline.js';
 import { runInvocation } from './invoke.js';
-import { type LiveVisit, NotFound, type VisitState } from './live-visit.js';
+import { type LiveVisit, NOT_LOADED, NotFound, type VisitState } from './live-visit.js';
 
 /** How a pass ends. `paused` means that it stopped between two layers, to go on in the next request. */
 export type Ending = Status | 'paused';
@@ -98,6 +99,7 @@ export class Pass {
   }
 
   #settle(state: RestingState, event: Input & { type: string }): undefined {
+    if ('error' in event) this.setting.inner.recorder?.noteError(event.error);
     this.cursor.require(event);
     return this.moved(state, 'error' in event ? 'onError' : 'onDone');
   }
@@ -146,12 +148,15 @@ export class Pass {
 
   async #fail(error: unknown): Promise<Ending> {
     const { undo, recorder } = this.setting.inner;
-    // At a goal, it is the start of the next layer that has failed.
-    recorder?.fail(error, this.cursor.state?.kind !== 'goal');
+    const { layer, state } = this.cursor;
+    // A layer that fails as it starts has come to rest nowhere yet.
+    if (layer.states.get(state?.path) !== state || !state)
+      recorder?.arrive(layer, { path: initialOf(layer.chart.config) ?? '', kind: 'passing' }, []);
+    recorder?.fail(error, true);
     await undo.unwind();
     if (!(error instanceof NotFound)) throw error;
     this.missing = true;
-    recorder?.end('refused', error.message);
+    recorder?.end('refused', NOT_LOADED);
     return 'refused';
   }
 }

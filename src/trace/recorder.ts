@@ -1,4 +1,6 @@
 import { randomBytes } from 'node:crypto';
+import { describeGuards } from '../model/describe-rules.js';
+import type { Statechart } from '../model/statechart.js';
 import { reasonFor } from './reason.js';
 import { HIDDEN, Redactor } from './redactor.js';
 import type { Trace, TraceResult, TraceStep } from './trace.js';
@@ -32,6 +34,7 @@ export class Recorder {
   readonly #start = performance.now();
   readonly #steps: OpenStep[] = [];
   #current: OpenStep | undefined;
+  #chart: Statechart | undefined;
   #since = 0;
   #result: TraceResult | undefined;
   #cause: [unknown] | undefined;
@@ -42,7 +45,7 @@ export class Recorder {
 
   /** The machine has come to rest in a state. */
   arrive(
-    layer: string,
+    { name: layer, chart }: { name: string; chart: Statechart },
     { path, kind }: { path: string; kind: TraceStep['kind'] },
     via: readonly string[],
   ): void {
@@ -51,6 +54,7 @@ export class Recorder {
       this.#steps.pop();
     this.#current = { layer, state: path, kind, via: [...via], duration: 0 };
     this.#steps.push(this.#current);
+    this.#chart = chart;
     this.#since = performance.now();
   }
 
@@ -102,8 +106,12 @@ export class Recorder {
   fail(error: unknown, inState: boolean): void {
     this.#result = 'failed';
     this.#cause = [error];
-    if (inState && this.#current)
-      Object.assign(this.#current, { thrown: [error], duration: since(this.#since) });
+    if (inState) this.noteError(error);
+  }
+
+  /** The current state has met an error, which its machine may yet handle. */
+  noteError(error: unknown): void {
+    if (this.#current) Object.assign(this.#current, { thrown: [error], duration: since(this.#since) });
   }
 
   /** Gives the trace to each listener, unless the request turned out not to be for this site. */
@@ -139,6 +147,8 @@ export class Recorder {
     }));
     const layers = this.target.map(({ name }) => name);
     const node = layers.at(-1) ?? '';
+    const guards =
+      result === 'shown' || !this.#chart ? undefined : describeGuards(this.#chart, this.#current?.via ?? []);
     return {
       id: this.id,
       flow: this.flow,
@@ -150,7 +160,7 @@ export class Recorder {
       ...(request &&
         url !== undefined && { request: { method: request.method, url, ...(status && { status }) } }),
       result: result === 'shown' && (status ?? 0) >= 400 ? 'refused' : result,
-      reason: reasonFor({ node, result, status, steps, cause: this.#cause && describe(this.#cause) }),
+      reason: reasonFor({ node, result, status, steps, guards, cause: this.#cause && describe(this.#cause) }),
       steps,
       data: copied,
     };

@@ -10,7 +10,7 @@ const SHORTEST_SECRET = 4;
 
 // Hiding too much costs a trace little, so this list is wider than the one for flows.
 const ALSO_SECRET =
-  /hash|salt|session|signature|jwt|bearer|nonce|_flow|[cx]srf|(^|[^a-z])(sid|sig|auth|keys?)($|[^a-z])/;
+  /hash|salt|sess|signature|jwt|bearer|nonce|saml|_flow|[cx]srf|auth(?!or)|card ?(number|no)|pass($|[^a-z])|(^|[^a-z])(sid|sig|keys?)($|[^a-z])/;
 const PATTERNS: readonly [RegExp, string][] = [
   [/\b(Bearer|Basic) +[\w.~+/=-]{8,}/g, `$1 ${HIDDEN}`],
   [/\beyJ[\w-]{8,}\.[\w.-]*/g, HIDDEN],
@@ -20,6 +20,24 @@ const NAMED_VALUE = /(?<![\w.-])([\w.-]{1,40})("?(?:=|": ?)"?)(?=([^\s&;,"]+))/g
 
 function isSensitive(name: string): boolean {
   return isSecretName(name) || ALSO_SECRET.test(name.replace(/([a-z])([A-Z])/g, '$1 $2').toLowerCase());
+}
+
+/** A text as it is, and as JSON, a URL and a form write it. */
+function spellingsOf(text: string): string[] {
+  const wellFormed = text.toWellFormed();
+  return [
+    text,
+    JSON.stringify(text).slice(1, -1),
+    encodeURIComponent(wellFormed),
+    String(new URLSearchParams({ '': wellFormed })).slice(1),
+  ];
+}
+
+/** In `{ name: 'password', value }`, it is the name's value that tells. */
+function holdsSecret(key: string, entries: readonly [string, unknown][]): boolean {
+  const names = ([other, text]: [string, unknown]): boolean =>
+    /^(name|field)$/.test(other) && typeof text === 'string' && isSensitive(text);
+  return isSensitive(key) || (key === 'value' && entries.some(names));
 }
 
 /** Own data only: a getter might throw, or do something. A request or a socket is never entered. */
@@ -41,10 +59,11 @@ export class Redactor {
       if (pending.size > LIMITS.scanned) return;
       const text = typeof item === 'string' || typeof item === 'number' ? String(item) : '';
       if (secret && text.length >= SHORTEST_SECRET)
-        this.#secrets.add(text).add(encodeURIComponent(text.toWellFormed()));
+        for (const spelling of spellingsOf(text)) this.#secrets.add(spelling);
       if (typeof item !== 'object' || item === null) continue;
-      for (const [name, inner] of entriesOf(item) ?? []) {
-        const sensitive = secret || isSensitive(name);
+      const entries = entriesOf(item) ?? [];
+      for (const [name, inner] of entries) {
+        const sensitive = secret || holdsSecret(name, entries);
         if (sensitive && typeof inner !== 'object') this.learn(inner, true);
         else if (!pending.has(inner)) pending.set(inner, sensitive);
       }
@@ -91,7 +110,7 @@ export class Redactor {
       .slice(0, LIMITS.entries)
       .map(([name, inner]): [string, unknown] => [
         this.text(name),
-        isSensitive(name) ? HIDDEN : this.#copy(inner, [...ancestors, value]),
+        holdsSecret(name, entries) ? HIDDEN : this.#copy(inner, [...ancestors, value]),
       ]);
     if (entries.length > LIMITS.entries) copied.push(['…', `${entries.length - LIMITS.entries} more`]);
     return Array.isArray(value) ? copied.map(([, inner]) => inner) : Object.fromEntries(copied);

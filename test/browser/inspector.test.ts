@@ -104,7 +104,7 @@ test('a wrong log-on, a right one and an exhausted quota each have their path li
     'shown 200',
   ]);
   await audit(view, 'inspector-shown', LOOKS);
-  await view.getByRole('link', { name: 'redirected' }).click();
+  await view.locator('.flows [aria-current]').press('ArrowUp');
   await soon(lit).toEqual(states('AccessControl', 'LogOn', 'OK', 'VerifyPassword'));
   await view.getByRole('link', { name: 'Follow latest' }).click();
 
@@ -248,8 +248,8 @@ test('a simulation walks guards, groups and history, by keyboard or on the pictu
     `/#/simulate/${encodeURIComponent(target.name)}`,
   );
   const offered = () => view.locator('.outcomes button').allInnerTexts();
-  await soon(offered).toEqual(['always [isVip]', 'always']);
-  await view.getByRole('button', { name: 'always', exact: true }).press('Enter');
+  await soon(offered).toEqual(['always [isVip]', 'always [else]']);
+  await view.getByRole('button', { name: 'always [else]' }).press('Enter');
   await soon(offered).toEqual(['next', 'a: <b> "c"', 'help', 'restart', 'cancel']);
   await soon(() => view.evaluate('document.activeElement.textContent')).toBe('next');
   await view.keyboard.press('Enter');

@@ -98,6 +98,12 @@ test.each([
     /cannot be woven[\s\S]*public: true/,
   ],
   [['diagram', moduleOf('good.js', `${SITE}export default site;`), '--node', 'home'], /Did you mean "Home"/],
+  [
+    ['diagram', moduleOf('throws.ts', '\nconst url: string = JSON.parse("null").url;')],
+    /reading 'url'.*throws.ts:2:/,
+  ],
+  [['diagram', moduleOf('exits.js', 'process.exit(0);')], /ended the process/],
+  [['diagram', moduleOf('hangs.js', 'await new Promise(() => {});')], /never comes/],
   [['diagram', 'any.ts', '--format', 'png'], /svg, mermaid, json/],
   [['diagram'], /missing required argument/],
   [['diagrams'], /Did you mean diagram/],

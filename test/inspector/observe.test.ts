@@ -1,10 +1,10 @@
 import { createInspector } from '@statelyai/inspect';
-import { node } from 'gateweave';
+import { aspect, node } from 'gateweave';
 import { stepUp } from 'gateweave/aspects';
 import { bridgeToStately } from 'gateweave/inspector';
 import { TOTP } from 'otpauth';
 import { describe, expect, test, vi } from 'vitest';
-import { createActor, createMachine } from 'xstate';
+import { createActor, createMachine, fromPromise } from 'xstate';
 import { open } from '../support/http.js';
 import { shop } from '../support/shop.js';
 import { gate, meter, question, siteOf, worker } from '../support/sites.js';
@@ -58,6 +58,55 @@ test('eventless transitions and promises are on the path', async () => {
   ]);
 });
 
+test.each([
+  [
+    {
+      always: [
+        {
+          guard: function isBanned() {
+            return true;
+          },
+          target: 'No',
+        },
+        'OK',
+      ],
+    },
+    'A refused with 403 at No, because isBanned held.',
+  ],
+  [
+    { always: [{ guard: () => false, target: 'OK' }, 'No'] },
+    'A refused with 403 at No, because guard 1 of First did not hold.',
+  ],
+  [
+    { always: [{ guard: () => JSON.parse('null').x, target: 'OK' }, 'No'] },
+    expect.stringMatching(/^A.First failed: Cannot read/),
+  ],
+  [
+    { invoke: { src: fromPromise(() => Promise.reject(new Error('down'))), onDone: 'OK', onError: 'No' } },
+    'A refused with 403 at No, because the promise in First was rejected (down).',
+  ],
+])('the sentence names the guard or promise that decided: case %#', async (First, reason) => {
+  const machine = { initial: 'First', states: { First, No: { type: 'final' }, OK: {} } };
+  const site = siteOf([book], [gate('Outer', [aspect('A', { contains: [book], machine })])]);
+  const { traces } = watch(site);
+  await Promise.allSettled([site.visit(book)]);
+  expect(traces[0].reason).toEqual(reason);
+});
+
+test('an undo that fails is not told as done', async () => {
+  vi.spyOn(console, 'error').mockImplementation(() => {});
+  const site = siteOf(
+    [book],
+    [worker('A', [book], ({ onAbort }) => onAbort(() => Promise.reject(new Error('stuck'))) ?? 'failed')],
+  );
+  const { traces } = watch(site);
+  await site.visit(book);
+  expect(traces[0].reason).toBe(
+    'A refused with 403 at Failed, because Work answered “failed”; the undo of A.Work failed.',
+  );
+  expect([traces[0].steps[0].undone, traces[0].steps.at(-1).error]).toEqual([undefined, 'stuck']);
+});
+
 test('a listener that fails or is stopped does not touch the visit or the others', async () => {
   const report = vi.spyOn(console, 'error').mockImplementation(() => {});
   const site = siteOf([book]);
@@ -89,7 +138,7 @@ test('over HTTP, each way to end has its sentence, and other requests have no tr
     'refused: Every layer passed, but the handler of Item answered 410; Limit.Charge was undone.',
     'redirected: The visitor was redirected, because they have logged on or off since the page and the flow must start again.',
     'shown: Free was shown, because AccessControl reached OK.',
-    'refused: Gateweave answered 404: Not found.',
+    "refused: Gateweave answered 404: the node's load found no item.",
     expect.stringMatching(/^failed: The handler of Item failed: Cannot read.*; Limit.Charge was undone\.$/),
     'shown: Home was shown, because it is public.',
     'refused: Gateweave answered 403: Request from another site.',
@@ -138,6 +187,7 @@ describe('secrets', () => {
         many: Array(1e5).fill('x'),
         long: 'x'.repeat(295) + input.newPassword,
       });
+      notes.json = JSON.stringify([input.newPassword]);
       notes.header = `${request.get('Cookie')} ${request.get('Authorization')} ${query.access_token}`;
       throw new Error(
         `postgres://app:SECRET7@db ?api_key=SECRET8 {"clientSecret":"SECRET9"} eyJhbGciOiJub25lIn0.SECRET10. ${params.token}`,
@@ -148,10 +198,20 @@ describe('secrets', () => {
     const { all } = watch(site);
     const client = await open(site, { identify: () => ({ id: 'a', password_hash: 'SECRET1', level: 2 }) });
     const headers = { cookie: 'other=SECRET2-cookie', authorization: 'Token SECRET3' };
-    await client.send('POST', '/reset/%53ECRET4?access_token=SECRET5&next=/x%3Ftoken%3DSECRET11', {
-      json: { newPassword: 'SECRET6', card: { pin: 4711 }, title: 'kept' },
-      headers,
-    });
+    await client.send(
+      'POST',
+      '/reset/%53ECRET4?access_token=SECRET5&next=/x%3Ftoken%3DSECRET11&back=/reset/SECRET14abcdefghij',
+      {
+        json: {
+          newPassword: 'a"SECRET6',
+          accesstoken: 'SECRET12',
+          list: [{ name: 'password', value: 'SECRET13' }],
+          card: { pin: 4711 },
+          title: 'kept',
+        },
+        headers,
+      },
+    );
     const [trace] = await all(1);
     const { data, request, reason, steps } = trace;
     expect(JSON.stringify([data, request, reason, steps.map(({ error }) => error)])).not.toMatch(/ECRE|4711/);

@@ -2,7 +2,7 @@ import type { Mark } from '../../diagram/machine-drawing.js';
 import { isWithin, type LayerModel } from '../../diagram/model.js';
 import type { TraceStep } from '../../trace/trace.js';
 
-type Step = Pick<TraceStep, 'layer' | 'state' | 'kind' | 'via' | 'event' | 'undone'>;
+type Step = Pick<TraceStep, 'layer' | 'state' | 'kind' | 'via' | 'event' | 'undone' | 'error'>;
 
 /** The step at which a request ended. Only undos come after it. */
 export function endOf(steps: readonly Step[]): number {
@@ -26,13 +26,15 @@ export function marksOf(
   };
   for (const path of earlier) light(path, 'earlier');
   light(steps.slice(0, index + 1), 'lit');
-  const undone = index >= endOf(steps) ? steps.filter((step) => step.undone) : [];
-  for (const { layer, state } of undone) marks.get(layer)?.set(state, 'lit undone');
+  // Once the request has ended, all that became of each step is known.
+  const ended = index >= endOf(steps);
   const current = steps[index];
-  if (current)
-    marks
-      .get(current.layer)
-      ?.set(current.state, current.kind === 'undo' ? 'lit current undone' : 'lit current');
+  for (const { layer, state, undone, error } of ended ? steps : steps.slice(0, index + 1)) {
+    const fate = error !== undefined ? ' broken' : undone && ended ? ' undone' : '';
+    const isCurrent = layer === current?.layer && state === current.state;
+    const known = / (broken|undone)/.test(marks.get(layer)?.get(state) ?? '');
+    if (fate || !known) marks.get(layer)?.set(state, `lit${isCurrent ? ' current' : ''}${fate}`);
+  }
   return marks;
 }
 

@@ -1,7 +1,9 @@
 import type { VNode } from 'preact';
+import { useEffect, useRef } from 'preact/hooks';
 import type { Trace, TraceResult } from '../../trace/trace.js';
 import { linkTo } from './address.js';
 import { endOf } from './path.js';
+import { revealCurrent } from './reveal.js';
 
 /** What the list is narrowed to. An empty value lets everything through. */
 export type Filter = Readonly<Record<'subject' | 'node' | 'result', string>>;
@@ -48,6 +50,23 @@ export function Requests({ traces, selected, filter, onFilter }: RequestsProps):
     node: traces.map(({ node }) => node).sort(),
     result: RESULTS,
   };
+  // The list is one stop for Tab, and the arrow keys move within it.
+  const listed = flows.slice(0, MOST_FLOWS).flatMap(([, requests]) => requests);
+  const entry = listed.find((trace) => trace === selected) ?? listed[0];
+  const list = useRef<HTMLOListElement>(null);
+  const onKeyDown = (event: KeyboardEvent): void => {
+    const links = [...(list.current?.querySelectorAll('a') ?? [])];
+    const next =
+      links[
+        links.indexOf(event.target as HTMLAnchorElement) +
+          ({ ArrowUp: -1, ArrowDown: 1 }[event.key] ?? Number.NaN)
+      ];
+    if (!next) return;
+    event.preventDefault();
+    next.focus();
+    next.click();
+  };
+  useEffect(() => revealCurrent(list.current), [selected?.id]);
 
   return (
     <>
@@ -66,9 +85,9 @@ export function Requests({ traces, selected, filter, onFilter }: RequestsProps):
         ))}
       </div>
       <div class="scroll">
-        <ol class="flows">
+        <ol class="flows" ref={list} {...{ onKeyDown }}>
           {flows.slice(0, MOST_FLOWS).map(([id, requests]) => (
-            <Flow key={id} requests={requests} selected={selected} />
+            <Flow key={id} requests={requests} selected={selected} entry={entry} />
           ))}
         </ol>
         {flows.length === 0 && traces.length > 0 && <p class="note">No request fits these filters.</p>}
@@ -80,7 +99,11 @@ export function Requests({ traces, selected, filter, onFilter }: RequestsProps):
   );
 }
 
-function Flow({ requests, selected }: { requests: readonly Trace[]; selected: Trace | undefined }): VNode {
+function Flow({
+  requests,
+  selected,
+  entry,
+}: { requests: readonly Trace[] } & Record<'selected' | 'entry', Trace | undefined>): VNode {
   const [first, last] = [requests[0], requests.at(-1)] as [Trace, Trace];
   return (
     <li>
@@ -92,7 +115,11 @@ function Flow({ requests, selected }: { requests: readonly Trace[]; selected: Tr
       <ol>
         {requests.map((trace) => (
           <li key={trace.id}>
-            <a href={linkTo('live', trace.id)} aria-current={trace === selected ? 'true' : undefined}>
+            <a
+              href={linkTo('live', trace.id)}
+              aria-current={trace === selected ? 'true' : undefined}
+              tabindex={trace === entry ? 0 : -1}
+            >
               <span class="what">
                 {requestLine(trace)} <span class="muted">{trace.steps[endOf(trace.steps)]?.state}</span>
               </span>{' '}

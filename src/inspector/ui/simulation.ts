@@ -6,6 +6,7 @@ import {
   transition,
 } from 'xstate';
 import {
+  captionOf,
   isWithin,
   keyOf,
   type LayerModel,
@@ -37,7 +38,12 @@ export function walk(layers: readonly LayerModel[], choices: readonly string[]):
     let [snapshot] = initialTransition(machine);
     for (let via: string[] = []; ; ) {
       const state = stateAt(layer, snapshot);
-      stops.push({ layer: layer.name, state: state.path, kind: state.kind as Stop['kind'], via });
+      stops.push({
+        layer: layer.name,
+        state: state.path,
+        kind: captionOf(layer, state) === 'done' ? 'passing' : (state.kind as Stop['kind']),
+        via,
+      });
       if (state.kind === 'goal') break;
       const options = optionsAt(layer, state);
       const wanted = remaining.shift();

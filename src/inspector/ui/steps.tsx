@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
 import type { Trace, TraceStep } from '../../trace/trace.js';
 import { KindIcon } from './machine.js';
+import { revealCurrent } from './reveal.js';
 
 /** A duration in milliseconds, with no more digits than mean anything. */
 export function formatTime(duration: number): string {
@@ -19,12 +20,9 @@ export function Steps({ trace: { steps, data, id }, index, onMove }: StepsProps)
   const list = useRef<HTMLOListElement>(null);
   const moveTo = (to: number): void => onMove(Math.max(0, Math.min(steps.length - 1, to)));
   useEffect(() => {
-    const [scroller, current] = [
-      list.current?.parentElement,
-      list.current?.querySelector<HTMLElement>('[aria-current]'),
-    ];
-    if (scroller && current) scroller.scrollTop = current.offsetTop - scroller.clientHeight / 2;
-    if (list.current?.contains(document.activeElement)) current?.focus({ preventScroll: true });
+    revealCurrent(list.current);
+    if (list.current?.contains(document.activeElement))
+      list.current.querySelector<HTMLElement>('[aria-current]')?.focus();
   }, [id, index]);
   const onKeyDown = (event: KeyboardEvent): void => {
     const to = {

@@ -42,6 +42,7 @@ const layer = z.object({
       target: maybe(text),
       event: text,
       guard: maybe(text),
+      otherwise: maybe(z.boolean()),
       forbidden: maybe(z.boolean()),
     }),
   ),
