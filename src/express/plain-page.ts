@@ -4,7 +4,7 @@ const text = (value: unknown): string =>
   String(value).replace(/[&<>"']/g, (sign) => `&#${sign.charCodeAt(0)};`);
 
 const STYLE =
-  ':root{color-scheme:light dark}body{font:1rem/1.5 system-ui,sans-serif;max-width:34rem;margin:12vh auto;padding:0 1.25rem}' +
+  ':root{color-scheme:light dark;background:Canvas;color:CanvasText}body{font:1rem/1.5 system-ui,sans-serif;max-width:34rem;margin:12vh auto;padding:0 1.25rem}' +
   'button{font:inherit;padding:.5rem 1rem;margin-right:.5rem;text-transform:capitalize}dt{font-weight:600}dd{margin:0 0 .5rem;overflow-wrap:anywhere}';
 
 /** The page for a notice when the application has given no `noticePage`. */
