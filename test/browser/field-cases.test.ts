@@ -135,8 +135,9 @@ test('another origin can neither send a form nor frame a page', async () => {
 
 test('a prefetch costs nothing, and the click after it works', async () => {
   const purposes = [];
+  // Chromium drops a refused prefetch at its headers, so the response may close without finishing.
   const watch = (req, res, next) =>
-    next(void res.on('finish', () => req.get('Sec-Purpose') && purposes.push(res.statusCode)));
+    next(void res.on('close', () => req.get('Sec-Purpose') && purposes.push(res.statusCode)));
   const { tab, left, shown } = await openShop({ before: [watch] });
   const page = await tab('/free');
   await logOn(page);
