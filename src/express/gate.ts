@@ -1,6 +1,6 @@
 import type { Request } from 'express';
 import { isNode, type NavigationNode } from '../model/declare.js';
-import { checkKeys } from '../model/problems.js';
+import { checkKeys, refuse } from '../model/problems.js';
 import type { Visit } from '../model/visit.js';
 import type { FlowStore } from '../run/flow-store.js';
 import { blueprintOf, type Site } from '../run/site.js';
@@ -42,9 +42,6 @@ const shared = new WeakMap<Blueprint, { flows: MemoryFlows; repeats: Repeats }>(
 export function createGate(site: Site, options: RouterOptions, owner: string): Gate {
   const blueprint = blueprintOf(site);
   const { store, identify, noticePage, trustedOrigins = [], flowLifetime = 30 * 60_000 } = options;
-  const refuse = (cause: string, fix: string): never => {
-    throw new TypeError(`${cause} ${fix}`);
-  };
   checkKeys(options, KEYS, owner, refuse);
   if (store && !store.flows)
     refuse(`${owner} got a store that is none.`, 'Pass the result of await openStore(url).');

@@ -5,7 +5,7 @@ import { guard } from '../express/guard.js';
 import { isCrossSite } from '../express/origin.js';
 import { localUrl } from '../express/url.js';
 import { type Aspect, isAspect, node } from '../model/declare.js';
-import { checkKeys } from '../model/problems.js';
+import { checkKeys, refuse } from '../model/problems.js';
 import { toList } from '../model/statechart.js';
 import { blueprintOf, type Site, siteOf } from '../run/site.js';
 import { type Blueprint, drawBlueprint } from '../weave/blueprint.js';
@@ -43,9 +43,7 @@ const notFound = (_req: Request, res: Response): void => void res.status(404).ty
 export function inspector(site: Site, options: InspectorOptions = {}): RequestHandler {
   const blueprint = blueprintOf(site);
   const { protect, store, identify, history: capacity = 500 } = options;
-  checkKeys(options, ['protect', 'store', 'identify', 'history'], 'inspector()', (cause, fix) => {
-    throw new TypeError(`${cause} ${fix}`);
-  });
+  checkKeys(options, ['protect', 'store', 'identify', 'history'], 'inspector()', refuse);
   if (!(Number.isInteger(capacity) && capacity > 0 && capacity <= MOST_HISTORY)) {
     throw new RangeError(`"history" is ${capacity}. Use a whole number from 1 to ${MOST_HISTORY}.`);
   }

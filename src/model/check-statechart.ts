@@ -4,6 +4,7 @@ import {
   builtInType,
   initialOf,
   isLeaf,
+  logicOf,
   nameOf,
   type Reference,
   resolveTarget,
@@ -132,7 +133,7 @@ function checkInvoke(chart: Statechart, state: StateEntry, where: string, report
   }
   for (const invoke of invokes) {
     checkKeys(invoke, INVOKE_KEYS, `${where} in "invoke",`, report);
-    const logic = typeof invoke.src === 'string' ? chart.implementations.actors[invoke.src] : invoke.src;
+    const logic = logicOf(chart, invoke);
     if (!logic) {
       report(
         `${where} invokes "${invoke.src}", which is missing.`,

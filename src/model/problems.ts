@@ -17,6 +17,11 @@ export class WeaveError extends Error {
   }
 }
 
+/** A report that throws at the first fault, for options that are checked one by one. */
+export function refuse(cause: string, fix: string): never {
+  throw new TypeError(`${cause} ${fix}`);
+}
+
 /** Names a node or an aspect at the start of a sentence. */
 export function label({ kind, name }: Member): string {
   return `${kind === 'node' ? 'Node' : 'Aspect'} "${name}"`;

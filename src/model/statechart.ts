@@ -249,3 +249,8 @@ export function mayRaise(chart: Statechart, action: Reference): boolean {
   const type = builtInType(chart, action);
   return type === 'xstate.raise' || type === 'xstate.enqueueActions';
 }
+
+/** The actor logic that an `invoke` names or holds. */
+export function logicOf(chart: Statechart, { src }: InvokeConfig): unknown {
+  return typeof src === 'string' ? chart.implementations.actors[src] : src;
+}

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { Subject } from '../model/visit.js';
 import { usingStore } from '../run/flow-store.js';
+import { insertNew } from './insert-new.js';
 import { hashPassword, verifyPassword } from './passwords.js';
 import type { Database, Tables } from './schema.js';
 
@@ -64,14 +65,8 @@ export function accountsIn(db: Database): Accounts {
         disabled: 0,
         stamp: newStamp(),
       };
-      const { numInsertedOrUpdatedRows } = await usingStore(() =>
-        db
-          .insertInto('gateweave_accounts')
-          .values(row)
-          .onConflict((conflict) => conflict.doNothing())
-          .executeTakeFirst(),
-      );
-      if (!numInsertedOrUpdatedRows) throw new AccountError('That user name is taken. Choose another.');
+      const isNew = await usingStore(() => insertNew(db, 'gateweave_accounts', row));
+      if (!isNew) throw new AccountError('That user name is taken. Choose another.');
       return toSubject(row) as Subject;
     },
     find: async (id) => toSubject(await read(id)),

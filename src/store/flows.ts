@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { FlowStore } from '../run/flow-store.js';
+import { insertNew } from './insert-new.js';
 import type { Database } from './schema.js';
 
 /** The random secret of this name, made on first use. Processes that ask at once all get the same. */
@@ -8,25 +9,14 @@ export async function secretIn(db: Database, name: string): Promise<string> {
   const found = await stored.executeTakeFirst();
   if (found) return found.value;
   const row = { name, value: randomBytes(32).toString('base64url') };
-  await db
-    .insertInto('gateweave_secrets')
-    .values(row)
-    .onConflict((conflict) => conflict.doNothing())
-    .execute();
+  await insertNew(db, 'gateweave_secrets', row);
   return (await stored.executeTakeFirstOrThrow()).value;
 }
 
 /** Flows on a database. */
 export function flowsIn(db: Database): FlowStore {
-  const insert = async (id: string, sealed: string | null, expiresAt: number): Promise<boolean> => {
-    const row = { id, sealed, expires_at: expiresAt };
-    const result = await db
-      .insertInto('gateweave_flows')
-      .values(row)
-      .onConflict((conflict) => conflict.doNothing())
-      .executeTakeFirst();
-    return Boolean(result.numInsertedOrUpdatedRows);
-  };
+  const insert = (id: string, sealed: string | null, expiresAt: number): Promise<boolean> =>
+    insertNew(db, 'gateweave_flows', { id, sealed, expires_at: expiresAt });
   return {
     key: () => secretIn(db, 'gateweave flows'),
     spend: (id, _issuedAt, expiresAt) => insert(id, null, expiresAt),

@@ -1,5 +1,6 @@
 import { usingStore } from '../run/flow-store.js';
 import { lock } from './counters.js';
+import { insertNew } from './insert-new.js';
 import { type Database, NEVER } from './schema.js';
 
 /** One subject's set of strings, such as accepted versions or favourite topics. Each change is atomic. */
@@ -17,15 +18,8 @@ export interface Marks {
 /** A set of marks on a database. Each value is a row, so parallel changes never overwrite each other. */
 export function marksIn(db: Database, scope: string, subject: string): Marks {
   const owner = { scope, subject };
-  const insert = async (into: Database, value: string, expiresAt = NEVER): Promise<boolean> => {
-    const row = { ...owner, value, expires_at: expiresAt };
-    const result = await into
-      .insertInto('gateweave_marks')
-      .values(row)
-      .onConflict((conflict) => conflict.doNothing())
-      .executeTakeFirst();
-    return Boolean(result.numInsertedOrUpdatedRows);
-  };
+  const insert = (into: Database, value: string, expiresAt = NEVER): Promise<boolean> =>
+    insertNew(into, 'gateweave_marks', { ...owner, value, expires_at: expiresAt });
   const remove = async (from: Database, row: typeof owner & { value?: string }): Promise<boolean> =>
     (
       await from

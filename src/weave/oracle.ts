@@ -17,13 +17,14 @@ import type { Member } from '../model/declare.js';
 import {
   type InvokeConfig,
   isHistory,
+  logicOf,
   type Reference,
   type Statechart,
   toList,
   transitionId,
 } from '../model/statechart.js';
 import type { Visit } from '../model/visit.js';
-import { initialContext, rewrite } from './rewrite.js';
+import { initialContext, rewrite, rewriteParts } from './rewrite.js';
 
 /** What a machine holds besides its state. */
 export interface LayerData {
@@ -128,10 +129,11 @@ export class Oracle {
     const state = path
       .split('.')
       .reduce((parent, key) => parent.states[key] as typeof parent, this.#machine.root);
-    const [{ src, input }] = toList(this.#chart.states.get(path)?.config.invoke) as [InvokeConfig];
+    const [invoke] = toList(this.#chart.states.get(path)?.config.invoke) as [InvokeConfig];
+    const { input } = invoke;
     return {
       id: state.invoke[0]?.id ?? '',
-      logic: (typeof src === 'string' ? this.#chart.implementations.actors[src] : src) as AnyActorLogic,
+      logic: logicOf(this.#chart, invoke) as AnyActorLogic,
       input: typeof input === 'function' ? input({ context: { ...data?.context, visit }, event }) : input,
     };
   }
@@ -208,9 +210,7 @@ export class Oracle {
 
 /** XState takes a promise for true, so a guard that returns one would admit everybody. */
 function strict(guard: Reference): Reference {
-  const { guards } = guard as { guards?: Reference[] };
-  if (guards) return Object.assign(() => false, guard, { guards: guards.map(strict) });
-  if (typeof guard !== 'function' || 'check' in guard) return guard;
+  if (typeof guard !== 'function' || 'check' in guard) return rewriteParts(guard, strict) ?? guard;
   return (args, params) => {
     const result = guard(args, params) as Partial<Promise<unknown>> | undefined;
     if (typeof result?.then !== 'function') return result;

@@ -66,3 +66,12 @@ export function rewrite(chart: Statechart, rewriter: Rewriter, path = ''): State
 export function initialContext({ config: { context } }: Statechart, visit: unknown): object {
   return { ...(typeof context === 'function' ? context({ input: { visit } }) : context), visit };
 }
+
+/** A copy of an `and`, `or` or `not` guard with each of its parts changed. Undefined for any other guard. */
+export function rewriteParts(
+  guard: Reference,
+  change: (part: Reference) => Reference,
+): Reference | undefined {
+  const { guards } = guard as { guards?: Reference[] };
+  return guards && Object.assign(() => false, guard, { guards: guards.map(change) });
+}

@@ -3,6 +3,7 @@ import { goalOf } from '../model/bindings.js';
 import {
   type Implementations,
   type InvokeConfig,
+  logicOf,
   nameOf,
   type Reference,
   resolveTarget,
@@ -12,7 +13,7 @@ import {
   toList,
 } from '../model/statechart.js';
 import type { Layer } from './layer.js';
-import { rewrite } from './rewrite.js';
+import { rewrite, rewriteParts } from './rewrite.js';
 
 /** A layer rewritten so that it can stand inside another, with no name or event in common. */
 export interface SealedLayer extends Omit<Implementations, 'actors'> {
@@ -22,7 +23,6 @@ export interface SealedLayer extends Omit<Implementations, 'actors'> {
 /** The arguments that XState keeps on its built-in guards and actions. */
 interface BuiltIn {
   type?: string;
-  guards?: Reference[];
   stateValue?: string | object;
   event?: AnyEventObject | ((...args: unknown[]) => AnyEventObject);
   collect?: (args: object, params: unknown) => void;
@@ -49,9 +49,8 @@ export function seal(layer: Layer, depth: number, rootId: string, shielded: bool
   };
 
   const guard = (reference: Reference): Reference => {
-    const { guards, stateValue } = reference as BuiltIn;
-    if (guards) return Object.assign(() => false, reference, { guards: guards.map(guard) });
-    if (stateValue === undefined) return rename(reference) ?? reference;
+    const { stateValue } = reference as BuiltIn;
+    if (stateValue === undefined) return rewriteParts(reference, guard) ?? rename(reference) ?? reference;
     if (typeof stateValue === 'string' && stateValue.startsWith('#'))
       return stateIn(retarget(root, stateValue));
     const inside = typeof stateValue === 'string' ? `#${stateId(layer, stateValue.split('.'))}` : undefined;
@@ -105,7 +104,7 @@ export function seal(layer: Layer, depth: number, rootId: string, shielded: bool
 
   const inlineActor = (invoke: InvokeConfig): InvokeConfig => ({
     ...invoke,
-    src: typeof invoke.src === 'string' ? chart.implementations.actors[invoke.src] : invoke.src,
+    src: logicOf(chart, invoke),
   });
 
   const state = (config: StateConfig, original: StateEntry): StateConfig => {
