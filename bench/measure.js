@@ -2,12 +2,17 @@ import { cpus } from 'node:os';
 
 const ROUNDS = 9;
 const ROUND_MS = 300;
-const BATCH = 200;
+const LARGEST_BATCH = 200;
 
-async function microsecondsEach(work) {
+async function microsecondsEach(work, largestBatch) {
   const start = performance.now();
   let count = 0;
-  for (; performance.now() - start < ROUND_MS; count += BATCH) await work(BATCH);
+  // Batches grow, so that a contender which takes a second a call still ends its round.
+  while (performance.now() - start < ROUND_MS) {
+    const batch = Math.min(count + 1, largestBatch);
+    await work(batch);
+    count += batch;
+  }
   return ((performance.now() - start) * 1000) / count;
 }
 
@@ -27,11 +32,11 @@ export function printMachine() {
 }
 
 /** Runs two contenders in turn, and prints the time of each and the second's as a multiple of the first's. */
-export async function compare(title, contenders, target) {
+export async function compare(title, contenders, target, largestBatch = LARGEST_BATCH) {
   const [[firstName, first], [secondName, second]] = Object.entries(contenders);
   const rounds = [];
   for (let round = 0; round <= ROUNDS; round++)
-    rounds.push([await microsecondsEach(first), await microsecondsEach(second)]);
+    rounds.push([await microsecondsEach(first, largestBatch), await microsecondsEach(second, largestBatch)]);
   // The first round only warms up.
   rounds.shift();
   const ratio = spread(rounds.map(([ours, theirs]) => theirs / ours));

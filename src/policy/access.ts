@@ -1,0 +1,144 @@
+import type { Standing } from './directory.js';
+import { type Engine, engineOf, type Principal, userOf } from './engine.js';
+import { type Decision, explain } from './explain.js';
+import { filterOf, type RowFilter } from './filter.js';
+import { type Role, reach } from './hierarchy.js';
+import type { Policy } from './policy.js';
+import { decide, firstFrom } from './rules.js';
+import { AccessDenied, type Refused, type Violation } from './violation.js';
+
+/** A policy as it applies to one subject in one context. In a request it is `visit.access`. */
+export interface Access {
+  readonly policy: Policy;
+  readonly subject: Principal | undefined;
+  readonly context: string | undefined;
+  /** The active roles, with all that they inherit. */
+  readonly roles: readonly string[];
+  /** The assigned roles that a dynamic separation keeps inactive. */
+  readonly dormantRoles: readonly string[];
+  /** The contexts in which the subject has an assignment. */
+  readonly contexts: readonly string[];
+  /** Whether this role, or one that inherits it, is active. */
+  hasRole(role: string): boolean;
+  /** Whether the action is allowed on this record or, without one, on every record. */
+  can(action: string, resource: string, record?: object): boolean;
+  /** Whether the rules leave room for any record, as a list page asks. */
+  canSome(action: string, resource: string): boolean;
+  /** The answer of `can`, with its grounds. */
+  explain(action: string, resource: string, record?: object): Decision;
+  /** The permitted rows as comparisons, for a query. `gateweave/rows` turns them into SQL. */
+  filter(action: string, resource: string): RowFilter;
+  /** Unless `can` holds, reports a violation and throws `AccessDenied`. */
+  require(action: string, resource: string, record?: object): void;
+  /** Reports a violation, and gives the error to throw for it. */
+  refuse(refused: Refused): AccessDenied;
+  /** The same subject in another context. */
+  in(context: string | undefined): Access;
+  /** How things would stand with a dormant role switched on too. Undefined if a separation forbids that. */
+  activating(role: string): Access | undefined;
+}
+
+/** What an access has from the request around it, or from its caller. */
+export interface Bearings {
+  readonly policy: Policy;
+  readonly subject: Principal | undefined;
+  /** Switches on these roles and no others. */
+  readonly activeRoles?: readonly string[] | undefined;
+  /** The dormant roles that the session has switched on. It is asked only if there are any. */
+  readonly chosen?: () => readonly string[];
+  readonly report?: (violation: Violation) => void;
+}
+
+const namesOf = (roles: Iterable<Role>): string[] => Array.from(roles, ({ name }) => name);
+
+/** The `Access` that a policy or a visit gives. */
+export class BoundAccess implements Access {
+  readonly policy: Policy;
+  readonly subject: Principal | undefined;
+  readonly context: string | undefined;
+  readonly #bearings: Bearings;
+  readonly #engine: Engine;
+  readonly #standing: Standing;
+  readonly #dormant: readonly Role[];
+
+  constructor(bearings: Bearings, context: string | undefined) {
+    const { policy, subject, activeRoles, chosen } = bearings;
+    this.policy = policy;
+    this.subject = subject;
+    this.context = context;
+    this.#bearings = bearings;
+    this.#engine = engineOf(policy) as Engine;
+    const plain = this.#engine.standingOf(subject, context, activeRoles);
+    const choice = plain.dormant.length > 0 ? (chosen?.() ?? []) : [];
+    const standing =
+      choice.length > 0
+        ? this.#engine.directory.narrow(plain, [...namesOf(plain.activated), ...choice])
+        : plain;
+    this.#dormant = plain.dormant.filter((role) => !standing.activated.includes(role));
+    this.#standing = standing === plain ? plain : { ...standing, dormant: this.#dormant };
+  }
+
+  get roles(): string[] {
+    return namesOf(reach(this.#standing.activated, 'juniors'));
+  }
+
+  get dormantRoles(): string[] {
+    return namesOf(this.#dormant);
+  }
+
+  get contexts(): string[] {
+    const user = userOf(this.subject);
+    return user === undefined ? [] : this.#engine.directory.contextsOf(user);
+  }
+
+  hasRole(role: string): boolean {
+    const { active } = this.#standing;
+    const index = this.#engine.roles.get(role)?.index;
+    return index !== undefined && active[firstFrom(active, 0, index)] === index;
+  }
+
+  can(action: string, resource: string, record?: object): boolean {
+    const target = this.#engine.rules.about(action, resource);
+    return target !== undefined && decide(target, this.#standing, record, this);
+  }
+
+  canSome(action: string, resource: string): boolean {
+    return this.filter(action, resource).allowed.length > 0;
+  }
+
+  explain(action: string, resource: string, record?: object): Decision {
+    const { subject, context } = this;
+    return explain(this.#engine, this.#standing, { subject, context, action, resource, record });
+  }
+
+  filter(action: string, resource: string): RowFilter {
+    return filterOf(this.#engine.rules.about(action, resource), this.#standing, this);
+  }
+
+  require(action: string, resource: string, record?: object): void {
+    if (!this.can(action, resource, record))
+      throw this.refuse({
+        layer: 'code',
+        action,
+        resource,
+        reason: this.explain(action, resource, record).reason,
+      });
+  }
+
+  refuse(refused: Refused): AccessDenied {
+    const violation = { ...refused, user: userOf(this.subject), context: this.context };
+    this.#bearings.report?.(violation);
+    return new AccessDenied(violation);
+  }
+
+  in(context: string | undefined): Access {
+    return context === this.context ? this : new BoundAccess(this.#bearings, context);
+  }
+
+  activating(role: string): Access | undefined {
+    if (!this.dormantRoles.includes(role)) return undefined;
+    const choice = [...(this.#bearings.chosen?.() ?? []), role];
+    const next = new BoundAccess({ ...this.#bearings, chosen: () => choice }, this.context);
+    return next.dormantRoles.includes(role) ? undefined : next;
+  }
+}

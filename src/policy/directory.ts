@@ -1,0 +1,161 @@
+import { dictionary } from './dictionary.js';
+import type { CheckedDocument } from './document.js';
+import { type Role, reach } from './hierarchy.js';
+import { PolicyError, type PolicyProblem } from './policy-error.js';
+import { Separations } from './separations.js';
+import { describeSeparation, show, showAll } from './words.js';
+
+/** What some assigned roles amount to. Users with the same roles share one. */
+export interface Standing {
+  readonly assigned: readonly Role[];
+  /** The indexes of those and of all that they inherit, sorted. Denials come from these. */
+  readonly held: readonly number[];
+  /** The roles that are switched on. */
+  readonly activated: readonly Role[];
+  /** The indexes of those and of all that they inherit, sorted. Permissions come from these. */
+  readonly active: readonly number[];
+  /** The roles that would be active but for a dynamic separation. */
+  readonly dormant: readonly Role[];
+}
+
+/** The roles assigned in one place, and their standing once somebody has asked for it. */
+interface Seat {
+  readonly roles: Role[];
+  standing: Standing | undefined;
+}
+
+/** A user's seat for everywhere, with those for single contexts. */
+interface Holder extends Seat {
+  contexts: Map<string, Seat> | undefined;
+}
+
+/** The standing of somebody without a role. */
+export const NOBODY: Standing = { assigned: [], held: [], activated: [], active: [], dormant: [] };
+
+/** How many role indexes are remembered. Past that, as in a very deep hierarchy, standings are worked out each time. */
+const MEMORY = 4_000_000;
+
+/** Who holds which roles where. */
+export class Directory {
+  readonly #roles: ReadonlyMap<string, Role>;
+  readonly #holders = new Map<string, Holder>();
+  /** The standing without a context of each user who has asked. */
+  readonly #everywhere = dictionary<Standing>();
+  readonly #dynamic: Separations;
+  readonly #standings = new Map<string, Standing>();
+  #remembered = 0;
+
+  /** Throws a `PolicyError` if an assignment breaks a static separation. */
+  constructor(document: CheckedDocument, roles: ReadonlyMap<string, Role>) {
+    this.#roles = roles;
+    this.#dynamic = new Separations(document.separations, 'dynamic', roles);
+    for (const { user, role, context } of document.assignments)
+      this.#seat(user, context).roles.push(roles.get(role) as Role);
+    this.#refuseConflicts(document);
+  }
+
+  /** The users who have an assignment. */
+  users(): Iterable<string> {
+    return this.#holders.keys();
+  }
+
+  /** The contexts in which a user has an assignment. */
+  contextsOf(user: string): string[] {
+    return [...(this.#holders.get(user)?.contexts?.keys() ?? [])];
+  }
+
+  /** The roles assigned to a user in exactly this context, or for everywhere. */
+  assignedIn(user: string, context: string | undefined): readonly Role[] {
+    const holder = this.#holders.get(user);
+    return (context === undefined ? holder : holder?.contexts?.get(context))?.roles ?? NOBODY.assigned;
+  }
+
+  /** A user's standing in a context, with every role active that can be. */
+  standingOf(user: string, context: string | undefined): Standing {
+    return (context === undefined && this.#everywhere[user]) || this.#lookUp(user, context);
+  }
+
+  #lookUp(user: string, context: string | undefined): Standing {
+    const holder = this.#holders.get(user);
+    if (!holder) return NOBODY;
+    const seat = (context !== undefined && holder.contexts?.get(context)) || holder;
+    const standing =
+      seat.standing ?? this.standingWith(seat === holder ? holder.roles : [...holder.roles, ...seat.roles]);
+    if (this.#remembered >= MEMORY) return standing;
+    seat.standing = standing;
+    if (context === undefined) this.#everywhere[user] = standing;
+    return standing;
+  }
+
+  /** The standing of anybody who is assigned these roles. */
+  standingWith(roles: readonly Role[]): Standing {
+    const assigned = [...new Set(roles)].sort((a, b) => a.index - b.index);
+    const key = assigned.map(({ index }) => index).join();
+    const known = this.#standings.get(key);
+    if (known) return known;
+    const standing = this.#activate(assigned, closureOf(assigned), assigned);
+    this.#remembered += standing.held.length;
+    if (this.#remembered < MEMORY) this.#standings.set(key, standing);
+    return standing;
+  }
+
+  /** A standing in which only these roles are switched on, as far as they are held and may be active together. */
+  narrow({ assigned, held }: Standing, names: Iterable<string>): Standing {
+    const wanted = [...new Set(names)].flatMap((name) => this.#roles.get(name) ?? []);
+    return this.#activate(
+      assigned,
+      held,
+      wanted.filter(({ index }) => held.includes(index)),
+    );
+  }
+
+  // Nothing says which side of a conflict should win, so neither does.
+  #activate(assigned: readonly Role[], held: readonly number[], wanted: readonly Role[]): Standing {
+    const dormant = new Set(this.#dynamic.brokenBy(wanted).flatMap(({ causes }) => [...causes]));
+    const activated = dormant.size > 0 ? wanted.filter((role) => !dormant.has(role)) : wanted;
+    return {
+      assigned,
+      held,
+      activated,
+      active: activated === assigned ? held : closureOf(activated),
+      dormant: [...dormant],
+    };
+  }
+
+  #seat(user: string, context: string | undefined): Seat {
+    let holder = this.#holders.get(user);
+    if (!holder) {
+      holder = { roles: [], standing: undefined, contexts: undefined };
+      this.#holders.set(user, holder);
+    }
+    if (context === undefined) return holder;
+    holder.contexts ??= new Map();
+    const seat = holder.contexts.get(context) ?? { roles: [], standing: undefined };
+    holder.contexts.set(context, seat);
+    return seat;
+  }
+
+  #refuseConflicts({ separations, assignments }: CheckedDocument): void {
+    const fixed = new Separations(separations, 'static', this.#roles);
+    if (fixed.isEmpty) return;
+    const problems: PolicyProblem[] = [];
+    const checked = new Set<Seat>();
+    // Backwards, so that the problem is laid at the newest of the assignments that cause it.
+    for (const [index, { user, role, context }] of [...assignments.entries()].reverse()) {
+      const [holder, seat] = [this.#seat(user, undefined), this.#seat(user, context)];
+      if (checked.has(seat)) continue;
+      const conflicts = fixed.brokenBy([...holder.roles, ...seat.roles]);
+      const own = conflicts.find(({ causes }) => causes.has(this.#roles.get(role) as Role));
+      if (own || conflicts.length === 0) checked.add(seat);
+      if (!own) continue;
+      const where = context === undefined ? '' : ` in ${show(context)}`;
+      const message = `${show(user)} would hold ${showAll([...own.members])}${where}, but by a static separation of duty ${describeSeparation(own.separation)}. Take an assignment away.`;
+      problems.push({ place: ['assignments', index], message });
+    }
+    if (problems.length > 0) throw new PolicyError(problems.reverse());
+  }
+}
+
+function closureOf(roles: readonly Role[]): number[] {
+  return [...reach(roles, 'juniors')].map(({ index }) => index).sort((a, b) => a - b);
+}

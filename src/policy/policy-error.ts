@@ -1,0 +1,43 @@
+/** The way from the top of a document to one of its parts. */
+export type Place = readonly (string | number)[];
+
+/** One fault of a policy. */
+export interface PolicyProblem {
+  readonly place: Place;
+  /** The cause, and how to mend it. */
+  readonly message: string;
+  /** Set if the policy came from a file. */
+  readonly line?: number | undefined;
+}
+
+const MOST_LISTED = 50;
+
+/** A policy, or a change to one, that is refused. Nothing was changed. */
+export class PolicyError extends Error {
+  override readonly name: string = 'PolicyError';
+  /** Every problem. The message lists the first 50. */
+  readonly problems: readonly PolicyProblem[];
+
+  constructor(problems: readonly PolicyProblem[]) {
+    const count = problems.length === 1 ? '1 problem' : `${problems.length} problems`;
+    const lines = problems.slice(0, MOST_LISTED).map((problem) => `  - ${describeProblem(problem)}`);
+    if (problems.length > MOST_LISTED) lines.push(`  and ${problems.length - MOST_LISTED} more`);
+    super([`This policy is refused (${count}):`, ...lines].join('\n'));
+    this.problems = problems;
+  }
+}
+
+/** Refuses a policy for one reason that belongs to no place in it. */
+export function refusePolicy(message: string): never {
+  throw new PolicyError([{ place: [], message }]);
+}
+
+/** A problem with its line and place, as one line of text. */
+export function describeProblem({ place, message, line }: PolicyProblem): string {
+  const path = place
+    .map((key) => (/^[a-z_$][\w$]*$/i.test(String(key)) ? `.${key}` : `[${JSON.stringify(key)}]`))
+    .join('')
+    .replace(/^\./, '');
+  const where = [line !== undefined && `line ${line}`, path].filter(Boolean).join(', ');
+  return where ? `${where}: ${message}` : message;
+}

@@ -1,0 +1,64 @@
+import { type Access, BoundAccess } from './access.js';
+import type { CheckedDocument, PolicyDocument } from './document.js';
+import { ENGINE, Engine, type Principal, type Situation } from './engine.js';
+import type { Decision } from './explain.js';
+import { type Entitlement, whatCan, whoCan } from './review.js';
+import { decide } from './rules.js';
+
+/** The circumstances of a decision. */
+export interface DecisionOptions extends Situation {
+  /** The row that is acted on. Without it, every condition is unknown. */
+  readonly record?: object | undefined;
+}
+
+/** A compiled policy. It never changes, and each answer is synchronous. */
+export interface Policy {
+  /** The checked document, frozen. */
+  readonly document: CheckedDocument;
+  /** Whether a role of the subject allows the action, and none denies it. */
+  can(subject: Principal | undefined, action: string, resource: string, options?: DecisionOptions): boolean;
+  /** The answer of `can`, with the role, the inheritance path and the rule that decided. */
+  explain(
+    subject: Principal | undefined,
+    action: string,
+    resource: string,
+    options?: DecisionOptions,
+  ): Decision;
+  /** The policy as it applies to one subject: roles, decisions and row filters. */
+  accessOf(subject: Principal | undefined, situation?: Situation): Access;
+  /** Who can do this, in the given context or in any. */
+  whoCan(action: string, resource: string, options?: Pick<Situation, 'context'>): Entitlement[];
+  /** What this user can do, in the given context or in any. */
+  whatCan(user: string, options?: Pick<Situation, 'context'>): Entitlement[];
+}
+
+const NO_OPTIONS: DecisionOptions = Object.freeze({});
+
+/**
+ * Checks a document and compiles it. Throws one `PolicyError` that lists every problem.
+ *
+ * @example
+ * const policy = createPolicy({
+ *   roles: { viewer: { permissions: [{ action: 'read', resource: 'Task' }] } },
+ *   assignments: [{ user: 'user1', role: 'viewer', context: 'project1' }],
+ * });
+ * policy.can({ id: 'user1' }, 'read', 'Task', { context: 'project1' }); // true
+ */
+export function createPolicy(document: PolicyDocument): Policy {
+  const engine = new Engine(document);
+  const policy: Policy = {
+    document: engine.document,
+    can(subject, action, resource, { context, record, activeRoles } = NO_OPTIONS) {
+      const standing = engine.standingOf(subject, context, activeRoles);
+      const target = engine.rules.about(action, resource);
+      return target !== undefined && decide(target, standing, record, { subject, context });
+    },
+    explain: (subject, action, resource, options) =>
+      policy.accessOf(subject, options).explain(action, resource, options?.record),
+    accessOf: (subject, { context, activeRoles } = NO_OPTIONS) =>
+      new BoundAccess({ policy, subject, activeRoles }, context),
+    whoCan: (action, resource, options) => whoCan(engine, action, resource, options?.context),
+    whatCan: (user, options) => whatCan(engine, user, options?.context),
+  };
+  return Object.freeze(Object.defineProperty(policy, ENGINE, { value: engine }));
+}

@@ -1,0 +1,116 @@
+import {
+  type Assignment,
+  type CheckedDocument,
+  DOCUMENT_VERSION,
+  type RoleDefinition,
+  type Separation,
+} from './document.js';
+import type { Place } from './policy-error.js';
+import { readPermission } from './read-permission.js';
+import { compact, Reader } from './reader.js';
+import { show } from './words.js';
+
+const DOCUMENT_KEYS = ['$schema', 'version', 'roles', 'assignments', 'separations', 'contexts'];
+const ASSIGNMENT_KEYS = ['user', 'role', 'context'];
+
+type RoleReader = (value: unknown, place: Place, key?: string) => string | undefined;
+
+/** A frozen copy of a document in its one spelling. Throws a `PolicyError` for any fault of shape or name. */
+export function readDocument(input: unknown): CheckedDocument {
+  const reader = new Reader();
+  const given = reader.object(input, [], DOCUMENT_KEYS) ?? { roles: {} };
+  if (given.version !== undefined && given.version !== DOCUMENT_VERSION) {
+    const fix =
+      Number(given.version) > DOCUMENT_VERSION
+        ? 'Upgrade Gateweave.'
+        : `Write the number ${DOCUMENT_VERSION}.`;
+    reader.report(
+      ['version'],
+      `This is ${show(given.version)}, and this Gateweave reads version ${DOCUMENT_VERSION}. ${fix}`,
+    );
+    reader.finish();
+  }
+  const definitions = Object.entries(reader.object(given.roles, ['roles']) ?? {});
+  const names = new Set(definitions.map(([name]) => name));
+  const readName: RoleReader = (value, place, key) => {
+    const name = reader.text(value, place, key);
+    if (name === undefined || names.has(name)) return name;
+    return reader.reportUnknown(key ? [...place, key] : place, 'role', name, names);
+  };
+  const roles = definitions.map(([name, role]) => [name, readRole(reader, role, ['roles', name], readName)]);
+  const document: CheckedDocument = compact({
+    version: DOCUMENT_VERSION,
+    roles: Object.freeze(Object.fromEntries(roles)),
+    contexts: given.contexts === undefined ? undefined : readContexts(reader, given.contexts),
+    assignments: reader.list(given.assignments, ['assignments'], (item, place) =>
+      readAssignment(reader, item, place, readName),
+    ),
+    separations: reader.list(given.separations, ['separations'], (item, place) =>
+      readSeparation(reader, item, place, readName),
+    ),
+  });
+  reader.finish();
+  return document;
+}
+
+function readOptional(reader: Reader, value: unknown, place: Place, key: string): string | undefined {
+  return value === undefined ? undefined : reader.text(value, place, key);
+}
+
+function readRole(reader: Reader, value: unknown, place: Place, readName: RoleReader): RoleDefinition {
+  const given = reader.object(value, place, ['inherits', 'permissions', 'description', 'color']) ?? {};
+  const inherits = reader.list(given.inherits, [...place, 'inherits'], readName);
+  const permissions = reader.list(given.permissions, [...place, 'permissions'], (item, at) =>
+    readPermission(reader, item, at),
+  );
+  const color = readOptional(reader, given.color, place, 'color');
+  if (color !== undefined && !/^#[\da-f]{6}$/i.test(color))
+    reader.report([...place, 'color'], `${show(color)} is no colour. Write it like "#1f5c5a".`);
+  return compact({
+    description: readOptional(reader, given.description, place, 'description'),
+    color,
+    inherits: inherits.length > 0 ? inherits : undefined,
+    permissions: permissions.length > 0 ? permissions : undefined,
+  });
+}
+
+function readContexts(reader: Reader, value: unknown): CheckedDocument['contexts'] {
+  const contexts = Object.entries(reader.object(value, ['contexts']) ?? {}).map(([name, context]) => {
+    const place = ['contexts', name];
+    const given = reader.object(context, place, ['description']);
+    return [name, compact({ description: readOptional(reader, given?.description, place, 'description') })];
+  });
+  return contexts.length > 0 ? Object.freeze(Object.fromEntries(contexts)) : undefined;
+}
+
+function readAssignment(
+  reader: Reader,
+  value: unknown,
+  place: Place,
+  readName: RoleReader,
+): Assignment | undefined {
+  const given = reader.object(value, place, ASSIGNMENT_KEYS);
+  if (!given) return undefined;
+  const user = reader.text(given.user, place, 'user') ?? '';
+  const role = readName(given.role, place, 'role') ?? '';
+  const context = readOptional(reader, given.context, place, 'context');
+  return Object.freeze(context === undefined ? { user, role } : { user, role, context });
+}
+
+function readSeparation(
+  reader: Reader,
+  value: unknown,
+  place: Place,
+  readName: RoleReader,
+): Separation | undefined {
+  const given = reader.object(value, place, ['kind', 'roles', 'max']);
+  if (!given) return undefined;
+  const kind = reader.choice(given.kind, [...place, 'kind'], ['static', 'dynamic']);
+  const roles = Object.freeze([...new Set(reader.list(given.roles, [...place, 'roles'], readName))]);
+  const { max = 1 } = given;
+  if (!Array.isArray(given.roles) || new Set(given.roles).size < 2)
+    return reader.report([...place, 'roles'], 'A separation needs two roles or more. List them.');
+  if (!(Number.isInteger(max) && (max as number) >= 1))
+    return reader.report([...place, 'max'], `This is ${show(max)}. Use a whole number from 1.`);
+  return kind && Object.freeze({ kind, roles, max: max as number });
+}

@@ -1,0 +1,37 @@
+/** What was refused, and why. */
+export interface Refused {
+  /** The layer of the application that refused. */
+  readonly layer: 'page' | 'service' | 'row' | 'code';
+  readonly action?: string | undefined;
+  readonly resource?: string | undefined;
+  /** The grounds, for an administrator. The visitor is not shown them. */
+  readonly reason: string;
+}
+
+/** A refusal, as the audit log and `onViolation` get it. */
+export interface Violation extends Refused {
+  /** The subject's id, unless the visitor is anonymous. */
+  readonly user: string | undefined;
+  readonly context: string | undefined;
+  /** The node that was asked for, if this happened in a visit. */
+  readonly node?: string | undefined;
+  /** Express's `req.ip`. */
+  readonly address?: string | undefined;
+}
+
+/** Thrown when the policy refuses something. In a request it gives 403. Its message tells nothing of the policy. */
+export class AccessDenied extends Error {
+  override readonly name = 'AccessDenied';
+  readonly status = 403;
+  readonly #violation: Violation;
+
+  constructor(violation: Violation) {
+    super('You do not have permission to do this.');
+    this.#violation = violation;
+  }
+
+  /** A getter, so that an error handler which sends the error as JSON does not send the grounds. */
+  get violation(): Violation {
+    return this.#violation;
+  }
+}

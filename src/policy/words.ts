@@ -1,0 +1,62 @@
+import type { Assignment, Condition, Operator, Permission, Separation } from './document.js';
+
+const LONGEST_TEXT = 120;
+
+/** Each operator as it reads between a field and a value. */
+export const OPERATOR_WORDS: Readonly<Record<Operator, string>> = {
+  eq: 'is',
+  ne: 'is not',
+  lt: 'is less than',
+  lte: 'is at most',
+  gt: 'is more than',
+  gte: 'is at least',
+  in: 'is one of',
+  notIn: 'is none of',
+};
+
+/** Any value for a message: short, and on one line. */
+export function show(value: unknown): string {
+  if (typeof value === 'string')
+    return JSON.stringify(value.length > LONGEST_TEXT ? `${value.slice(0, LONGEST_TEXT)}…` : value);
+  if (typeof value === 'function') return 'a function';
+  if (Array.isArray(value)) return 'a list';
+  if (typeof value !== 'object' || value === null) return String(value);
+  const kind = Object.prototype.toString.call(value).slice(8, -1);
+  return kind === 'Object' ? 'an object' : `a ${kind}`;
+}
+
+/** Names in a sentence: `"a", "b" and "c"`. A long list is cut short. */
+export function showAll(values: readonly unknown[], joiner = 'and'): string {
+  const shown = values.slice(0, 12).map(show);
+  if (values.length > shown.length) shown.push(`${values.length - shown.length} more`);
+  return shown.length < 2
+    ? (shown[0] ?? 'nothing')
+    : `${shown.slice(0, -1).join(', ')} ${joiner} ${shown.at(-1)}`;
+}
+
+/** A condition in words: `owner.id is the user's id`. */
+export function describeCondition({ field, op, value, from }: Condition): string {
+  const fixed = Array.isArray(value) ? showAll(value, 'or') : show(value);
+  const source = from === 'context' ? 'the context' : from?.replace(/^subject\./, "the user's ");
+  return `${field} ${OPERATOR_WORDS[op]} ${source ?? fixed}`;
+}
+
+/** What a permission is about, without its effect: `update Task where state is "open"`. */
+export function describeScope({ action, resource, where }: Permission): string {
+  return `${action} ${resource}${where?.length ? ` where ${where.map(describeCondition).join(' and ')}` : ''}`;
+}
+
+/** A permission as it reads after a role's name: `may not update Task`. */
+export function describePermission(permission: Permission): string {
+  return `${permission.effect === 'deny' ? 'may not' : 'may'} ${describeScope(permission)}`;
+}
+
+/** Where an assignment holds: `in "project1"`. */
+export function describeContext(context: Assignment['context']): string {
+  return context === undefined ? 'everywhere' : `in ${show(context)}`;
+}
+
+/** A separation as a sentence without its full stop. */
+export function describeSeparation({ kind, roles, max = 1 }: Separation): string {
+  return `nobody may ${kind === 'static' ? 'hold' : 'use in one session'} more than ${max} of ${showAll(roles)}`;
+}
