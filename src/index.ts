@@ -8,7 +8,9 @@ export {
   node,
   type Show,
 } from './model/declare.js';
+export type { PageflowRule } from './model/pageflow.js';
 export { WeaveError } from './model/problems.js';
+export type { Requirement } from './model/requirement.js';
 export type {
   Awaitable,
   Explanation,

@@ -23,7 +23,9 @@ export function describeSite({ home, nodes }: Blueprint): SiteModel {
       name: node.name,
       path: node.path,
       methods: [...methodsOf(node)].filter((method) => method !== 'HEAD'),
-      links: [...new Set(node.links)].filter((link) => nodes.has(link)),
+      links: [...new Set([...(node.links ?? []), ...(node.pageflow ?? []).map(({ to }) => to)])].filter(
+        (link) => nodes.has(link),
+      ),
       layers: layers.map(({ name }) => name),
     })),
     layers: [...new Set(woven.flatMap(({ layers }) => layers))].map(describeLayer),

@@ -1,6 +1,10 @@
 import type { NextFunction, Request, Response } from 'express';
 import type { NavigationNode } from '../model/declare.js';
 import type { Client, Form, Input, Params, Problem, Subject } from '../model/visit.js';
+import type { Policy } from '../policy/policy.js';
+import type { PolicySource } from '../policy/source.js';
+import { AccessDenied } from '../policy/violation.js';
+import { type Actor, ambient, type Scope } from '../run/ambient.js';
 import { isPromise, withDeadline } from '../run/deadline.js';
 import { StoreUnavailable } from '../run/flow-store.js';
 import {
@@ -11,6 +15,7 @@ import {
   toSubject,
   VisitState,
 } from '../run/live-visit.js';
+import { currentPolicy } from '../run/run.js';
 import { Recorder } from '../trace/recorder.js';
 import type { WovenNode } from '../weave/blueprint.js';
 import { isJson } from './body.js';
@@ -35,7 +40,7 @@ export interface Asked {
 }
 
 /** One request and its response, with the ways in which Gateweave itself can answer. */
-export class Exchange implements Surroundings {
+export class Exchange implements Surroundings, Scope {
   readonly gate: Gate;
   readonly request: Request;
   readonly response: Response;
@@ -51,6 +56,7 @@ export class Exchange implements Surroundings {
   readonly #base: string;
   #visit: HttpVisit | undefined;
   #inner: VisitState | undefined;
+  #policy: Policy | undefined;
   #private = false;
   #presented: Parameters<Exchange['present']> | undefined;
 
@@ -67,6 +73,27 @@ export class Exchange implements Surroundings {
   get client(): Client {
     const { browser } = this.cookies;
     return { address: this.request.ip, browser: browser && digest(browser) };
+  }
+
+  get authority(): PolicySource | undefined {
+    return this.gate.blueprint.authority;
+  }
+
+  /** Until it has been read there is no subject either, so a notice page can make do with the last one known. */
+  get policy(): Policy | undefined {
+    return this.#policy ?? this.authority?.latest();
+  }
+
+  /** The latest visit of this request, until its response has ended. */
+  get actor(): Actor | undefined {
+    return this.response.writableEnded ? undefined : this.request.visit;
+  }
+
+  /** Does the work of this request, in its scope, and ends it properly if that fails. */
+  conduct(work: () => Promise<void>): void {
+    const begin = (): unknown => work().catch(this.fail);
+    if (ambient.storage) ambient.storage.run(this, begin);
+    else begin();
   }
 
   /** The URL that was asked for, safe to redirect or post to. */
@@ -102,8 +129,17 @@ export class Exchange implements Surroundings {
     });
   }
 
-  /** Asks the application who is visiting. It returns a promise only if `identify` does. */
-  identify(): Promise<void> | undefined {
+  /** Reads the policy, and asks the application who is visiting. It returns a promise only if one of those does. */
+  identify(): PromiseLike<void> | undefined {
+    const take = (policy: Policy | undefined): Promise<void> | undefined => {
+      this.#policy = policy;
+      return this.#findSubject();
+    };
+    const policy = currentPolicy(this.gate.blueprint);
+    return isPromise(policy) ? policy.then(take) : take(policy);
+  }
+
+  #findSubject(): Promise<void> | undefined {
     const { session } = this;
     const found = this.gate.identify?.(this.request, {
       get session() {
@@ -209,6 +245,7 @@ export class Exchange implements Surroundings {
 
 function noticeFor(error: unknown): Problem | undefined {
   if (error instanceof Refusal) return error.problem;
+  if (error instanceof AccessDenied) return NOTICES.denied;
   if (error instanceof StoreUnavailable)
     return { ...NOTICES.storeDown, retryAt: new Date(Date.now() + 5000) };
   return error instanceof NotFound ? NOTICES.notFound : undefined;

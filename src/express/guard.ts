@@ -54,7 +54,7 @@ export function guard(site: Site, node: NavigationNode | string, options: Router
     if (route && woven.canWait) acceptReplies(route, gateweave, takeReply);
     const exchange = new Exchange(gate, '', req, res, next);
     exchange.record(woven);
-    intercept(exchange, woven, route, guarding).catch(exchange.fail);
+    exchange.conduct(() => intercept(exchange, woven, route, guarding));
   };
   const gateweave: RequestHandler = (req, res, next) => start(true, req, res, next);
   const takeReply: RequestHandler = (req, res, next) => start(false, req, res, next);

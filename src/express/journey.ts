@@ -97,7 +97,8 @@ export class Journey {
 
   /** Shows why the pass was refused. */
   refuse(): Promise<void> {
-    if (this.pass.missing) return this.exchange.present(NOTICES.notFound);
+    if (this.pass.thrown)
+      return this.exchange.present(this.pass.thrown.status === 404 ? NOTICES.notFound : NOTICES.denied);
     return this.exchange.present(this.#problem(), this.pass.cursor.state.page);
   }
 

@@ -1,5 +1,6 @@
 import { compile, type ParamData, type PathFunction, pathToRegexp } from 'path-to-regexp';
 import type { NavigationNode } from '../model/declare.js';
+import { ruleFor } from '../model/pageflow.js';
 import type { Form, PageVisit, Params, Problem, Status } from '../model/visit.js';
 import { LiveVisit, NOTHING, type VisitOptions, type VisitState } from '../run/live-visit.js';
 import { probe } from '../run/run.js';
@@ -38,6 +39,22 @@ export class HttpVisit extends LiveVisit implements PageVisit {
       );
       const search = given.length > 0 ? `?${new URLSearchParams(given)}` : '';
       return localUrl(this.#base + pathOf(findNode(this.#blueprint, name).node, params) + search);
+    };
+  }
+
+  get destination(): PageVisit['destination'] {
+    return (outcome, params, query) => {
+      const rule = ruleFor(this.#inner.node, outcome, (role) => this.access.hasRole(role));
+      return rule && this.href(rule.to, { ...this.params, ...params }, query);
+    };
+  }
+
+  get follow(): PageVisit['follow'] {
+    return (outcome, params, query) => {
+      const url = this.destination(outcome, params, query);
+      if (url !== undefined) return this.request?.res?.redirect(303, url);
+      const reason = `No pageflow rule of "${this.node}" takes the outcome "${outcome}" for this user's roles.`;
+      throw this.access.refuse({ layer: 'page', reason });
     };
   }
 

@@ -16,6 +16,7 @@ const notice = (status: number, title: string, detail: string): Problem => ({ st
 /** The notices that Gateweave gives by itself. */
 export const NOTICES = {
   notFound: notice(404, 'Not found', 'There is nothing at this address.'),
+  denied: notice(403, 'Access denied', 'You do not have permission to do this.'),
   badAddress: notice(
     400,
     'Bad address',

@@ -29,7 +29,7 @@ export function router(site: Site, options: RouterOptions = {}): RequestHandler 
   const table = new RouteTable(gate.blueprint.nodes.values());
   return function gateweave(req, res, next) {
     const exchange = new Exchange(gate, req.baseUrl, req, res, next);
-    route(exchange, table).catch(exchange.fail);
+    exchange.conduct(() => route(exchange, table));
   };
 }
 

@@ -91,6 +91,8 @@ function guardOf(
   const gate = node('Gateweave inspector', {});
   const extended = {
     ...options,
+    // What protects the inspector stays on, whatever is switched off for the site's own pages.
+    switchOff: undefined,
     nodes: [...options.nodes, gate],
     aspects: [...(options.aspects ?? []), ...aspects],
   };

@@ -17,6 +17,7 @@ const OPTIONS: Record<Member['kind'], Record<string, Shape>> = {
     path: text,
     methods: names,
     links: names,
+    pageflow: ['an array of rules', Array.isArray],
     load: action,
     show: action,
     public: ['true or false', (value) => typeof value === 'boolean'],

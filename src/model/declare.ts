@@ -1,6 +1,7 @@
 import type { NextFunction, Request, Response } from 'express';
 import type { AnyStateMachine } from 'xstate';
 import type { StateFunctions, StatePages, WellSpelt } from './machine-types.js';
+import type { PageflowRule } from './pageflow.js';
 import type { MachineConfig } from './statechart.js';
 import type { Awaitable, PageVisit, Visit } from './visit.js';
 
@@ -42,6 +43,8 @@ export interface NodeOptions<Machine = MachineConfig, Resource = unknown>
   readonly public?: boolean;
   /** The names of the nodes that this one links to. */
   readonly links?: readonly string[];
+  /** Where each outcome of the handler leads, by role. The first rule that fits counts. */
+  readonly pageflow?: readonly PageflowRule[];
   /** Finds the item for `visit.resource()`. Undefined or null means 404. */
   readonly load?: (visit: Visit) => Awaitable<Resource | undefined | null>;
   /** Runs in `Showing`, and nowhere else. */
@@ -70,7 +73,7 @@ interface Declared {
 /** A page of the site, as `node` returns it. */
 export interface NavigationNode
   extends Declared,
-    Pick<NodeOptions, 'path' | 'methods' | 'public' | 'links' | 'load' | 'show'> {
+    Pick<NodeOptions, 'path' | 'methods' | 'public' | 'links' | 'pageflow' | 'load' | 'show'> {
   readonly kind: 'node';
 }
 

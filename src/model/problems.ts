@@ -50,7 +50,9 @@ function isWithin(edits: number, a: string, b: string): boolean {
   let same = 0;
   while (a[same] === b[same]) same += 1;
   const [restA, restB] = [a.slice(same), b.slice(same)];
+  const swapped = restA[0] === restB[1] && restA[1] === restB[0];
   return (
+    (swapped && isWithin(edits - 1, restA.slice(2), restB.slice(2))) ||
     isWithin(edits - 1, restA.slice(1), restB.slice(1)) ||
     isWithin(edits - 1, restA.slice(1), restB) ||
     isWithin(edits - 1, restA, restB.slice(1))

@@ -1,4 +1,5 @@
 import type { Request } from 'express';
+import type { Access } from '../policy/access.js';
 
 /** A value, or a promise of it. */
 export type Awaitable<T> = T | PromiseLike<T>;
@@ -39,12 +40,18 @@ export interface Visit<Resource = unknown> {
   readonly node: string;
   /** Undefined for an anonymous visitor. An aspect that identifies the visitor sets it. */
   subject: Subject | undefined;
+  /** In which project, branch or the like the subject acts. An aspect that knows sets it. */
+  context: string | undefined;
+  /** The site's policy for this subject and context, as it stood when the request began. */
+  readonly access: Access;
   /** The method of the request for the node, also while a page of its flow is being answered. */
   readonly method: string;
   readonly params: Params;
   readonly query: Input;
   /** After a page of this layer, that page's fields. Anywhere else, the form sent to the node itself. */
   readonly input: Input;
+  /** The form sent to the node itself, also after a page. It is the one that the handler will get. */
+  readonly nodeInput: Input;
   /** Where an aspect leaves something for inner layers and for the page. */
   readonly notes: Record<string, unknown>;
   readonly client: Client;
@@ -97,6 +104,10 @@ export interface PageVisit<Resource = unknown> extends Visit<Resource> {
   href(node: string, params?: Params, query?: Params): string;
   /** The status that a visit to another node would have for this visitor. No effect runs. */
   probe(node: string, params?: Params): Promise<Status>;
+  /** Reports the handler's outcome, and redirects to where the node's pageflow leads. If no rule fits, that is 403. */
+  follow(outcome: string, params?: Params, query?: Params): void;
+  /** The address to which `follow` would lead, for a link. Undefined if no rule fits this visitor. */
+  destination(outcome: string, params?: Params, query?: Params): string | undefined;
 }
 
 /** How a visit stands: the node is shown, a page waits, or the visitor is refused. */

@@ -9,6 +9,7 @@ export type {
   Separation,
 } from './document.js';
 export type { Decision, RuleResult } from './explain.js';
+export type { Difference, Fact } from './facts.js';
 export type { Comparison, RowFilter } from './filter.js';
 export { createPolicy, type DecisionOptions, type Policy } from './policy.js';
 export { PolicyError, type PolicyProblem } from './policy-error.js';

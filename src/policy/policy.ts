@@ -45,6 +45,11 @@ const NO_OPTIONS: DecisionOptions = Object.freeze({});
  * policy.can({ id: 'user1' }, 'read', 'Task', { context: 'project1' }); // true
  */
 export function createPolicy(document: PolicyDocument): Policy {
+  return compilePolicy(document, {});
+}
+
+/** A policy with some more properties. */
+export function compilePolicy<More extends object>(document: PolicyDocument, more: More): Policy & More {
   const engine = new Engine(document);
   const policy: Policy = {
     document: engine.document,
@@ -60,5 +65,5 @@ export function createPolicy(document: PolicyDocument): Policy {
     whoCan: (action, resource, options) => whoCan(engine, action, resource, options?.context),
     whatCan: (user, options) => whatCan(engine, user, options?.context),
   };
-  return Object.freeze(Object.defineProperty(policy, ENGINE, { value: engine }));
+  return Object.freeze(Object.defineProperty(Object.assign(policy, more), ENGINE, { value: engine }));
 }

@@ -1,6 +1,11 @@
 import type { Request } from 'express';
 import type { NavigationNode } from '../model/declare.js';
+import { toList } from '../model/statechart.js';
 import type { Client, Explanation, Input, Params, Subject, Visit } from '../model/visit.js';
+import { type Access, BoundAccess } from '../policy/access.js';
+import type { Policy } from '../policy/policy.js';
+import type { PolicySource } from '../policy/source.js';
+import type { Violation } from '../policy/violation.js';
 import type { Recorder } from '../trace/recorder.js';
 import { isPromise, withDeadline } from './deadline.js';
 import type { Fields } from './fields.js';
@@ -10,6 +15,8 @@ import { UndoStack } from './undo.js';
 /** What a visit starts from. */
 export interface VisitOptions {
   readonly subject?: Subject | undefined;
+  /** The context to begin in. An aspect may set another. */
+  readonly context?: string | undefined;
   /** GET by default. */
   readonly method?: string;
   readonly params?: Params;
@@ -25,6 +32,9 @@ export interface Surroundings {
   readonly request?: Request;
   readonly now?: () => number;
   readonly recorder?: Recorder | undefined;
+  /** The one policy by which the whole request is judged. */
+  readonly policy?: Policy | undefined;
+  readonly authority?: Pick<PolicySource, 'report'> | undefined;
 }
 
 /** How a trace tells of `NotFound`. */
@@ -56,6 +66,7 @@ export class LiveVisit implements Visit {
   readonly method: string;
   readonly params: Params;
   readonly query: Input;
+  context: string | undefined;
   readonly #inner: VisitState;
   #subject: Subject | undefined;
 
@@ -63,6 +74,7 @@ export class LiveVisit implements Visit {
     this.#inner = inner;
     this.node = inner.node.name;
     this.#subject = toSubject(options.subject);
+    this.context = options.context;
     this.method = options.method ?? 'GET';
     this.params = options.params ?? NOTHING;
     this.query = options.query ?? NOTHING;
@@ -76,11 +88,28 @@ export class LiveVisit implements Visit {
     this.#subject = toSubject(subject);
   }
 
-  get input(): Input {
+  get access(): Access {
     const inner = this.#inner;
-    if (inner.fields) return inner.fields.input;
-    if (inner.nodeInput instanceof Error) throw inner.nodeInput;
-    return inner.nodeInput;
+    const { policy } = inner.surroundings;
+    if (!policy)
+      throw new Error(
+        'This site has no policy. Pass store.policy, or what createPolicy() returns, to weave() as "policy".',
+      );
+    const chosen = (): readonly string[] => toList(inner.session.read().activeRoles as string[] | undefined);
+    return new BoundAccess(
+      { policy, subject: this.#subject, chosen, report: (violation) => inner.report(violation) },
+      this.context,
+    );
+  }
+
+  get input(): Input {
+    return this.#inner.fields?.input ?? this.nodeInput;
+  }
+
+  get nodeInput(): Input {
+    const { nodeInput } = this.#inner;
+    if (nodeInput instanceof Error) throw nodeInput;
+    return nodeInput;
   }
 
   get notes(): Record<string, unknown> {
@@ -145,6 +174,8 @@ export class VisitState {
   fields: Fields | undefined;
   notes: Record<string, unknown> | undefined;
   explanation: Explanation | undefined;
+  /** Set in a probe, which asks what would happen and so reports nothing. */
+  quiet = false;
   #undo: UndoStack | undefined;
   #session: SessionPort | undefined;
   #resource: Promise<unknown> | undefined;
@@ -185,6 +216,14 @@ export class VisitState {
   /** How many undo functions are registered. */
   get undoCount(): number {
     return this.#undo?.size ?? 0;
+  }
+
+  /** Passes a refusal on to the trace, the audit log and the site's alarm. */
+  report(violation: Violation): void {
+    if (this.quiet) return;
+    const { authority, request, recorder } = this.surroundings;
+    if (recorder) recorder.grounds = violation.reason;
+    authority?.report({ ...violation, node: this.node.name, address: request?.ip });
   }
 
   onAbort(undo: () => unknown): void {

@@ -1,6 +1,7 @@
 import type { StateFunction } from '../model/declare.js';
 import { initialOf } from '../model/statechart.js';
 import type { Awaitable, Input, Status } from '../model/visit.js';
+import { AccessDenied } from '../policy/violation.js';
 import type { Layer, RestingState } from '../weave/layer.js';
 import { Cursor } from './cursor.js';
 import { isPromise, withDeadline } from './deadline.js';
@@ -27,8 +28,8 @@ export interface PassSetting {
 export class Pass {
   readonly setting: PassSetting;
   readonly cursor: Cursor;
-  /** Whether the refusal is for an item that `load` did not find. */
-  missing = false;
+  /** Set if the refusal comes from no machine: `load` found no item, or a function threw `AccessDenied`. */
+  thrown: NotFound | AccessDenied | undefined;
   protected depth = -1;
   #steps = 0;
 
@@ -154,9 +155,9 @@ export class Pass {
       recorder?.arrive(layer, { path: initialOf(layer.chart.config) ?? '', kind: 'passing' }, []);
     recorder?.fail(error, true);
     await undo.unwind();
-    if (!(error instanceof NotFound)) throw error;
-    this.missing = true;
-    recorder?.end('refused', NOT_LOADED);
+    if (!(error instanceof NotFound || error instanceof AccessDenied)) throw error;
+    this.thrown = error;
+    recorder?.end('refused', error instanceof NotFound ? NOT_LOADED : 'the policy does not allow it');
     return 'refused';
   }
 }

@@ -1,10 +1,12 @@
 import { quoted } from '../model/problems.js';
 import { toList } from '../model/statechart.js';
 import type { Awaitable, Explanation, Input, Status, Subject } from '../model/visit.js';
+import type { Policy } from '../policy/policy.js';
 import { type Listener, Recorder } from '../trace/recorder.js';
 import type { Blueprint, WovenNode } from '../weave/blueprint.js';
 import type { RestingState } from '../weave/layer.js';
-import { isPromise } from './deadline.js';
+import { actingAs, ambient } from './ambient.js';
+import { isPromise, withDeadline } from './deadline.js';
 import type { Flow } from './flow.js';
 import { type Continuation, FlowPass } from './flow-pass.js';
 import { LiveVisit, NOTHING, type Surroundings, type VisitOptions, VisitState } from './live-visit.js';
@@ -34,8 +36,8 @@ export function createPass(woven: WovenNode, setting: PassSetting, continuation?
 }
 
 /** The HTTP status of a pass that ended at a page or a refusal. */
-export function statusOf({ missing, cursor, setting }: Pass): number {
-  if (missing) return 404;
+export function statusOf({ thrown, cursor, setting }: Pass): number {
+  if (thrown) return thrown.status;
   return cursor.state.status ?? (cursor.state.kind === 'page' && !setting.visit.subject ? 401 : 403);
 }
 
@@ -65,8 +67,31 @@ export interface Errand {
 
 /** Runs a visit, synchronously if its functions allow and nobody observes it. */
 export function startRun(errand: Errand): Awaitable<LocalRun> {
+  if (lacksPolicy(errand)) return withPolicy(errand, startRun);
   if (errand.listener || errand.blueprint.observers.size > 0) return recordRun(errand);
   return finish(errand, begin(errand, errand.surroundings));
+}
+
+function lacksPolicy({ blueprint, surroundings }: Errand): boolean {
+  return blueprint.authority !== undefined && !surroundings?.policy;
+}
+
+function withPolicy<T>(errand: Errand, then: (errand: Errand) => Awaitable<T>): Awaitable<T> {
+  const { authority } = errand.blueprint;
+  const go = (policy: Policy | undefined): Awaitable<T> =>
+    then({ ...errand, surroundings: { ...errand.surroundings, policy, authority } });
+  const policy = currentPolicy(errand.blueprint);
+  return isPromise(policy) ? policy.then(go) : go(policy);
+}
+
+/** The policy for a request that begins now, if the site has one. */
+export function currentPolicy({ authority, timeLimit }: Blueprint): Awaitable<Policy | undefined> {
+  const policy = authority?.current();
+  return policy instanceof Promise ? withDeadline(policy, timeLimit, 'Reading the policy') : policy;
+}
+
+function walk(pass: Pass): Awaitable<Ending> {
+  return ambient.storage ? actingAs(pass.setting.visit, () => pass.run()) : pass.run();
 }
 
 function begin(
@@ -83,7 +108,7 @@ function begin(
 }
 
 function finish(errand: Errand, pass: Pass): Awaitable<LocalRun> {
-  const ending = pass.run();
+  const ending = walk(pass);
   return isPromise(ending)
     ? ending.then((end) => new LocalRun(errand, pass, end))
     : new LocalRun(errand, pass, ending);
@@ -113,11 +138,14 @@ async function recordRun(errand: Errand): Promise<LocalRun> {
 }
 
 /** The status that a visit would have, with no effect or action run. */
-export async function probe({ blueprint, woven, options, surroundings }: Errand): Promise<Status> {
+export async function probe(errand: Errand): Promise<Status> {
+  if (lacksPolicy(errand)) return withPolicy(errand, probe);
+  const { blueprint, woven, options, surroundings } = errand;
   const inner = new VisitState(woven.node, blueprint.timeLimit, options.input, surroundings);
+  inner.quiet = true;
   const visit = new LiveVisit(inner, options);
   const pass = new Pass({ layers: woven.layers, stepLimit: blueprint.stepLimit, visit, inner, dry: true });
-  const ending = await pass.run();
+  const ending = await walk(pass);
   await inner.undo.unwind();
   return ending as Status;
 }

@@ -1,5 +1,6 @@
 import type { AnyStateMachine } from 'xstate';
 import type { NavigationNode } from '../model/declare.js';
+import { ruleFor } from '../model/pageflow.js';
 import { suggest } from '../model/problems.js';
 import type { Status } from '../model/visit.js';
 import type { Listener } from '../trace/recorder.js';
@@ -7,7 +8,7 @@ import type { Trace } from '../trace/trace.js';
 import { type Blueprint, drawBlueprint, type SiteOptions, type WovenNode } from '../weave/blueprint.js';
 import { compose } from '../weave/composite.js';
 import { NOTHING, type VisitOptions } from './live-visit.js';
-import { probe, type Run, startRun } from './run.js';
+import { currentPolicy, probe, type Run, startRun } from './run.js';
 
 /** A woven site. Its rules never change. Each method takes a node or its name. */
 export interface Site {
@@ -21,6 +22,12 @@ export interface Site {
   visit(node: NavigationNode | string, options?: VisitOptions): Promise<Run>;
   /** The status that a visit would have. Each effect is taken to give its first event, and is not called. */
   probe(node: NavigationNode | string, options?: VisitOptions): Promise<Status>;
+  /** The name of the node to which an outcome leads this subject, unless no pageflow rule fits. */
+  destination(
+    node: NavigationNode | string,
+    outcome: string,
+    options?: Pick<VisitOptions, 'subject' | 'context'>,
+  ): Promise<string | undefined>;
   /** Gives the listener the redacted trace of each request or visit that ends. Returns the function that stops this. */
   observe(listener: (trace: Trace) => unknown): () => void;
 }
@@ -55,6 +62,10 @@ export function siteOf(blueprint: Blueprint): Site {
       startRun({ blueprint, woven: findNode(blueprint, node), options: given }),
     probe: async (node, given = NOTHING) =>
       probe({ blueprint, woven: findNode(blueprint, node), options: given }),
+    async destination(node, outcome, { subject, context } = NOTHING) {
+      const access = (await currentPolicy(blueprint))?.accessOf(subject, { context });
+      return ruleFor(findNode(blueprint, node).node, outcome, (role) => access?.hasRole(role) ?? false)?.to;
+    },
     observe(listener) {
       if (typeof listener !== 'function')
         throw new TypeError('site.observe needs a function: observe((trace) => …).');

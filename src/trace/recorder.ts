@@ -32,6 +32,8 @@ export class Recorder {
   fields: object | undefined;
   readonly #startedAt = Date.now();
   readonly #start = performance.now();
+  /** Why the policy has refused something, if it has. */
+  grounds: string | undefined;
   readonly #steps: OpenStep[] = [];
   #current: OpenStep | undefined;
   #chart: Statechart | undefined;
@@ -147,6 +149,8 @@ export class Recorder {
     }));
     const layers = this.target.map(({ name }) => name);
     const node = layers.at(-1) ?? '';
+    const grounds =
+      this.grounds && (result !== 'shown' || (status ?? 0) >= 400) ? ` ${describe([this.grounds])}` : '';
     const guards =
       result === 'shown' || !this.#chart ? undefined : describeGuards(this.#chart, this.#current?.via ?? []);
     return {
@@ -160,7 +164,9 @@ export class Recorder {
       ...(request &&
         url !== undefined && { request: { method: request.method, url, ...(status && { status }) } }),
       result: result === 'shown' && (status ?? 0) >= 400 ? 'refused' : result,
-      reason: reasonFor({ node, result, status, steps, guards, cause: this.#cause && describe(this.#cause) }),
+      reason:
+        reasonFor({ node, result, status, steps, guards, cause: this.#cause && describe(this.#cause) }) +
+        grounds,
       steps,
       data: copied,
     };

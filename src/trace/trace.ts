@@ -35,7 +35,7 @@ export interface Trace {
   /** Missing for `site.visit`. `status` is missing if the client left before the response. */
   readonly request?: { readonly method: string; readonly url: string; readonly status?: number };
   readonly result: TraceResult;
-  /** One sentence on why it ended as it did. */
+  /** One sentence on why it ended as it did, and then the policy's grounds if that refused. */
   readonly reason: string;
   readonly steps: readonly TraceStep[];
   /** The visit's subject, parameters, query, input and notes, cut short, and the names of a reply's fields. */

@@ -2,13 +2,18 @@ import { bindStates } from '../model/bindings.js';
 import { checkPage } from '../model/check-member.js';
 import { checkStatechart } from '../model/check-statechart.js';
 import { type Aspect, isAspect, isNode, type Member, type NavigationNode } from '../model/declare.js';
-import { checkKeys, label, type Report, suggest, WeaveError } from '../model/problems.js';
+import { checkKeys, label, quoted, type Report, suggest, WeaveError } from '../model/problems.js';
 import { checkRoutes } from '../model/routes.js';
 import { readStatechart } from '../model/statechart.js';
+import type { Policy } from '../policy/policy.js';
+import type { PolicySource } from '../policy/source.js';
+import type { Violation } from '../policy/violation.js';
 import type { Listener } from '../trace/recorder.js';
+import { readAuthority } from './authority.js';
 import { Containment } from './containment.js';
 import { Layer } from './layer.js';
 import { checkOrderNames, orderAspects } from './order.js';
+import { readSwitchOff } from './switch-off.js';
 
 /** What a site is woven from. */
 export interface SiteOptions {
@@ -22,6 +27,12 @@ export interface SiteOptions {
   readonly timeLimit?: number;
   /** How many checks and effects one layer may run in one request. 100 by default. */
   readonly stepLimit?: number;
+  /** The roles: `store.policy`, which is read anew for each request, or a fixed one from `createPolicy`. */
+  readonly policy?: Policy | { current(): Promise<Policy> } | undefined;
+  /** Called whenever the policy refuses something in a visit, as to raise an alarm. It is not waited for. */
+  readonly onViolation?: ((violation: Violation) => unknown) | undefined;
+  /** The names of aspects to leave out during development. In production this is refused. */
+  readonly switchOff?: readonly string[] | undefined;
 }
 
 /** A node with its layers, outermost first. The last is the node's own. */
@@ -42,12 +53,23 @@ export interface Blueprint {
   readonly nodes: ReadonlyMap<string, WovenNode>;
   readonly timeLimit: number;
   readonly stepLimit: number;
+  /** Set if the site has a policy. */
+  readonly authority: PolicySource | undefined;
   /** What it was drawn from. */
   readonly options: SiteOptions;
   readonly observers: Set<Listener>;
 }
 
-const SITE_KEYS = ['home', 'nodes', 'aspects', 'timeLimit', 'stepLimit'];
+const SITE_KEYS = [
+  'home',
+  'nodes',
+  'aspects',
+  'timeLimit',
+  'stepLimit',
+  'policy',
+  'onViolation',
+  'switchOff',
+];
 const DEFAULT_MACHINE = { initial: 'Showing', states: { Showing: {} } };
 const LARGEST_LIMIT = 2 ** 31 - 1;
 
@@ -86,6 +108,7 @@ export function drawBlueprint(options: SiteOptions, guests?: ReadonlyMap<Aspect,
   for (const page of pages) checkPage(page, containment.containersOf(page), report);
 
   const nodes = new Map<string, WovenNode>();
+  const off = readSwitchOff(options.switchOff, containment.members.values(), report);
   const companions = new Map<Member, Set<string>>();
   for (const node of listed) {
     const aspects = orderAspects(node, containment, report);
@@ -96,7 +119,7 @@ export function drawBlueprint(options: SiteOptions, guests?: ReadonlyMap<Aspect,
         new Set([...(companions.get(member) ?? []), ...aspects.map(({ name }) => name)]),
       );
     }
-    const own = members.flatMap((member) => layers.get(member) ?? []);
+    const own = members.flatMap((member) => (!off.has(member.name) && layers.get(member)) || []);
     const isProtected = aspects.length > 0 || !layers.get(node)?.isOpen;
     if (node.path !== undefined && node.public !== true && !isProtected) {
       report(
@@ -118,8 +141,11 @@ export function drawBlueprint(options: SiteOptions, guests?: ReadonlyMap<Aspect,
     [...listed].map((node) => containment.add(node)),
     report,
   );
+  const authority = readAuthority(options, layers.values(), nodes, report);
   if (problems.size > 0) throw new WeaveError([...problems]);
-  return { home, nodes, timeLimit, stepLimit, options, observers: new Set() };
+  if (off.size > 0)
+    console.warn(`Gateweave: ${quoted(off)} switched off. Do not let anybody else reach this server.`);
+  return { home, nodes, timeLimit, stepLimit, authority, options, observers: new Set() };
 }
 
 function readList<Item>(

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Binding } from '../model/bindings.js';
 import type { Member, NavigationNode, StateFunction } from '../model/declare.js';
+import { isRequirement, type Requirement } from '../model/requirement.js';
 import { eventsOf, initialOf, type Statechart, type StateEntry } from '../model/statechart.js';
 import type { Input, Visit } from '../model/visit.js';
 import { type Answer, type Invocation, type LayerData, Oracle } from './oracle.js';
@@ -17,6 +18,8 @@ export interface RestingState {
   readonly events: readonly string[];
   readonly status: number | undefined;
   readonly title: string | undefined;
+  /** For a check that asks the policy: what it asks. */
+  readonly requires: Requirement | undefined;
   readonly remembered: Map<string, Arrival>;
 }
 
@@ -47,6 +50,7 @@ export class Layer {
     this.chart = chart;
     for (const [path, binding] of bindings) {
       const entry = chart.states.get(path) as StateEntry;
+      const requires = entry.config.meta?.requires;
       this.states.set(path, {
         name: `${member.name}.${path}`,
         path,
@@ -56,6 +60,7 @@ export class Layer {
         events: Object.freeze(binding.kind === 'final' || binding.kind === 'goal' ? [] : eventsOf(entry)),
         status: entry.config.meta?.status,
         title: entry.config.meta?.title,
+        requires: binding.kind === 'check' && isRequirement(requires) ? requires : undefined,
         remembered: new Map(),
       });
     }

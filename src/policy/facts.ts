@@ -1,0 +1,166 @@
+import type { Assignment, CheckedDocument, Permission, PolicyDocument, Separation } from './document.js';
+import { PolicyError } from './policy-error.js';
+import { describeContext, describePermission, describeSeparation, show } from './words.js';
+
+/** The smallest statement that a policy makes. A policy is a set of them, and a change adds and removes some. */
+export type Fact =
+  | { readonly kind: 'role'; readonly role: string }
+  | { readonly kind: 'description' | 'color'; readonly role: string; readonly value: string }
+  | { readonly kind: 'inheritance'; readonly role: string; readonly inherits: string }
+  | { readonly kind: 'permission'; readonly role: string; readonly permission: Permission }
+  | ({ readonly kind: 'assignment' } & Assignment)
+  | { readonly kind: 'separation'; readonly separation: Separation }
+  | { readonly kind: 'context'; readonly context: string; readonly description?: string | undefined };
+
+/** What a change does. */
+export interface Difference {
+  readonly added: readonly Fact[];
+  readonly removed: readonly Fact[];
+}
+
+/** The facts of a document, roles before what refers to them. */
+export function* factsOf({
+  roles,
+  contexts = {},
+  separations,
+  assignments,
+}: CheckedDocument): Generator<Fact> {
+  for (const [role, { description, color, inherits = [], permissions = [] }] of Object.entries(roles)) {
+    yield { kind: 'role', role };
+    if (description !== undefined) yield { kind: 'description', role, value: description };
+    if (color !== undefined) yield { kind: 'color', role, value: color };
+    for (const junior of inherits) yield { kind: 'inheritance', role, inherits: junior };
+    for (const permission of permissions) yield { kind: 'permission', role, permission };
+  }
+  for (const [context, { description }] of Object.entries(contexts))
+    yield { kind: 'context', context, description };
+  for (const separation of separations) yield { kind: 'separation', separation };
+  for (const assignment of assignments) yield { kind: 'assignment', ...assignment };
+}
+
+/** The same for two facts exactly if they say the same, whatever the order of their keys. */
+export function keyOf(fact: Fact): string {
+  switch (fact.kind) {
+    case 'assignment':
+      return JSON.stringify([fact.kind, fact.user, fact.role, fact.context]);
+    case 'permission': {
+      const { action, resource, effect = 'allow', where = [] } = fact.permission;
+      const conditions = where.map(({ field, op, value, from, as }) => [field, op, value, from, as]);
+      return JSON.stringify([fact.kind, fact.role, action, resource, effect, conditions]);
+    }
+    case 'separation':
+      return JSON.stringify([
+        fact.kind,
+        fact.separation.kind,
+        fact.separation.roles.toSorted(),
+        fact.separation.max ?? 1,
+      ]);
+    case 'context':
+      return JSON.stringify([fact.kind, fact.context, fact.description]);
+    default:
+      return JSON.stringify([
+        fact.kind,
+        fact.role,
+        'value' in fact ? fact.value : 'inherits' in fact && fact.inherits,
+      ]);
+  }
+}
+
+function byKey(facts: Iterable<Fact>): Map<string, Fact> {
+  const found = new Map<string, Fact>();
+  for (const fact of facts) found.set(keyOf(fact), fact);
+  return found;
+}
+
+/** What must be added to and removed from one document to get the other. */
+export function differenceOf(before: CheckedDocument, after: CheckedDocument): Difference {
+  const [old, fresh] = [byKey(factsOf(before)), byKey(factsOf(after))];
+  for (const key of old.keys()) if (fresh.delete(key)) old.delete(key);
+  return { added: [...fresh.values()], removed: [...old.values()] };
+}
+
+/** A document with a difference applied. Throws a `PolicyError` if the difference was made for other facts. */
+export function applyDifference(document: CheckedDocument, { added, removed }: Difference): PolicyDocument {
+  const facts = byKey(factsOf(document));
+  const clashes: string[] = [];
+  for (const [key, fact] of byKey(removed))
+    if (!facts.delete(key)) clashes.push(`It is no longer so that ${describeFact(fact)}.`);
+  for (const [key, fact] of byKey(added)) {
+    if (facts.has(key)) clashes.push(`It is already so that ${describeFact(fact)}.`);
+    facts.set(key, fact);
+  }
+  const result = assemble([...facts.values()], clashes);
+  if (clashes.length > 0) throw new PolicyError(clashes.map((message) => ({ place: [], message })));
+  return result;
+}
+
+interface OpenRole {
+  description?: string;
+  color?: string;
+  readonly inherits: string[];
+  readonly permissions: Permission[];
+}
+
+function assemble(facts: readonly Fact[], clashes: string[]): PolicyDocument {
+  const roles = new Map<string, OpenRole>();
+  const contexts = new Map<string, { description: string | undefined }>();
+  const assignments: Assignment[] = [];
+  const separations: Separation[] = [];
+  for (const fact of facts) if (fact.kind === 'role') roles.set(fact.role, { inherits: [], permissions: [] });
+  for (const fact of facts) {
+    const role = 'role' in fact ? roles.get(fact.role) : undefined;
+    if (fact.kind === 'separation') separations.push(fact.separation);
+    else if (fact.kind === 'context') {
+      if (contexts.has(fact.context))
+        clashes.push(`The context ${show(fact.context)} has another description by now.`);
+      contexts.set(fact.context, { description: fact.description });
+    } else if (!role)
+      clashes.push(`There would be no role ${show(fact.role)}, although ${describeFact(fact)}.`);
+    else if (fact.kind === 'assignment')
+      assignments.push({ user: fact.user, role: fact.role, context: fact.context });
+    else if (fact.kind === 'inheritance') role.inherits.push(fact.inherits);
+    else if (fact.kind === 'permission') role.permissions.push(fact.permission);
+    else if (fact.kind !== 'role') {
+      if (role[fact.kind] !== undefined)
+        clashes.push(`${show(fact.role)} has another ${DETAILS[fact.kind]} by now.`);
+      role[fact.kind] = fact.value;
+    }
+  }
+  return {
+    roles: Object.fromEntries(roles),
+    contexts: Object.fromEntries(contexts),
+    assignments,
+    separations,
+  };
+}
+
+const DETAILS = { description: 'description', color: 'colour' };
+
+/** A fact as a sentence without its full stop. */
+export function describeFact(fact: Fact): string {
+  switch (fact.kind) {
+    case 'role':
+      return `there is a role ${show(fact.role)}`;
+    case 'inheritance':
+      return `${show(fact.role)} inherits ${show(fact.inherits)}`;
+    case 'permission':
+      return `${show(fact.role)} ${describePermission(fact.permission)}`;
+    case 'assignment':
+      return `${show(fact.user)} has the role ${show(fact.role)} ${describeContext(fact.context)}`;
+    case 'separation':
+      return describeSeparation(fact.separation);
+    case 'context':
+      return `there is a context ${show(fact.context)}${fact.description ? `, described as ${show(fact.description)}` : ''}`;
+    default:
+      return `${show(fact.role)} has the ${DETAILS[fact.kind]} ${show(fact.value)}`;
+  }
+}
+
+/** A difference in one line, with its first few facts. */
+export function summarise({ added, removed }: Difference): string {
+  const part = (verb: string, facts: readonly Fact[]): string[] => {
+    const more = facts.length > 3 ? `; and ${(facts.length - 3).toLocaleString('en')} more` : '';
+    return facts.length > 0 ? [`${verb}: ${facts.slice(0, 3).map(describeFact).join('; ')}${more}.`] : [];
+  };
+  return [...part('Added', added), ...part('Removed', removed)].join(' ');
+}

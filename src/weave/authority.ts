@@ -1,0 +1,46 @@
+import type { NavigationNode } from '../model/declare.js';
+import { checkPageflow } from '../model/pageflow.js';
+import { label, type Report, suggest } from '../model/problems.js';
+import { type PolicySource, sourceOf } from '../policy/source.js';
+import type { SiteOptions, WovenNode } from './blueprint.js';
+import type { Layer } from './layer.js';
+
+/** Checks what a site asks of its policy, and joins the policy with the site's alarm. */
+export function readAuthority(
+  { policy, onViolation }: SiteOptions,
+  layers: Iterable<Layer>,
+  nodes: ReadonlyMap<string, WovenNode>,
+  report: Report,
+): PolicySource | undefined {
+  const source = sourceOf(policy);
+  if (policy !== undefined && !source)
+    report('The site\'s "policy" is none.', 'Pass store.policy, or what createPolicy() returns.');
+  if (onViolation !== undefined && (typeof onViolation !== 'function' || policy === undefined))
+    report('"onViolation" would never be called.', 'Make it a function, and give the site a "policy".');
+
+  const known = source && new Set(Object.keys(source.latest().document.roles));
+  const need = (owner: string, roles: readonly string[]): void => {
+    if (policy === undefined)
+      report(`${owner} asks about roles, and the site has no policy.`, 'Pass "policy" to weave().');
+    for (const role of known ? roles.filter((name) => !known.has(name)) : [])
+      report(
+        `${owner} names the role "${role}", which the policy lacks.`,
+        `Add it to the policy first. ${suggest(role, known ?? [])}`,
+      );
+  };
+  for (const { member, states } of layers) {
+    for (const { requires } of states.values())
+      if (requires) need(label(member), 'roles' in requires ? requires.roles : []);
+    const roles = member.kind === 'node' ? checkPageflow(member as NavigationNode, nodes, report) : [];
+    if (roles.length > 0) need(`The pageflow of "${member.name}"`, roles);
+  }
+  if (!source || !onViolation) return source;
+  return {
+    ...source,
+    report(violation) {
+      source.report(violation);
+      // An alarm that fails or hangs must not change the refusal.
+      (async () => onViolation(violation))().catch((error) => console.error('"onViolation" failed:', error));
+    },
+  };
+}
