@@ -81,6 +81,14 @@ export function accountsIn(db: Database): Accounts {
   };
 }
 
+/** Whether any of these ids is that of an account which can log on. */
+export async function enabledAmong(db: Database, ids: readonly string[]): Promise<boolean> {
+  const enabled = db.selectFrom('gateweave_accounts').select('id').where('disabled', '=', 0);
+  for (const id of ids)
+    if (await usingStore(() => enabled.where('id', '=', id).executeTakeFirst())) return true;
+  return false;
+}
+
 function hashChecked(password: string): Promise<string> {
   const { length } = [...password];
   if (length >= SHORTEST_PASSWORD && length <= LONGEST_PASSWORD) return hashPassword(password);

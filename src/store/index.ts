@@ -1,5 +1,14 @@
 export { AccountError, type Accounts } from './accounts.js';
+export type { Audit, AuditEntry, AuditEvent, AuditQuery } from './audit.js';
 export type { Count, Counters } from './counters.js';
 export type { Marks } from './marks.js';
-export { openStore, type Store } from './open.js';
+export { openStore, type Store, type StoreOptions } from './open.js';
 export type { Charge, QuotaAccount, Quotas } from './quotas.js';
+export {
+  type ChangeOptions,
+  type PolicyChange,
+  PolicyConflict,
+  type PolicyDraft,
+  type PolicyRevision,
+  type StoredPolicy,
+} from './stored-policy.js';

@@ -21,6 +21,31 @@ const MIGRATIONS: readonly ((db: Database) => Promise<void>)[] = [
     });
     await createTable(db, 'marks', ['scope', 'subject', 'value'], { expires_at: 'bigint' });
   },
+  async (db) => {
+    await createTable(db, 'policy', ['id'], { revision: 'integer', document: 'text' });
+    await createTable(db, 'policy_changes', ['revision'], {
+      revision: 'integer',
+      made_at: 'bigint',
+      author: 'text',
+      note: 'text',
+      summary: 'text',
+      difference: 'text',
+    });
+    await createTable(db, 'audit', ['id'], {
+      made_at: 'bigint',
+      kind: 'text',
+      actor: 'text',
+      summary: 'text',
+      details: 'text',
+      expires_at: 'bigint',
+    });
+    for (const column of ['kind', 'actor'])
+      await db.schema
+        .createIndex(`gateweave_audit_${column}`)
+        .on('gateweave_audit')
+        .columns([column, 'id'])
+        .execute();
+  },
 ];
 
 /** The version of a database, read without changing it. A newer one is refused. */
@@ -56,6 +81,7 @@ export async function migrate(db: Database): Promise<void> {
   });
 }
 
+/** A column of the key is text, unless `columns` lists it. */
 async function createTable(
   db: Database,
   name: string,
@@ -65,7 +91,8 @@ async function createTable(
 ): Promise<void> {
   const table = `gateweave_${name}`;
   let builder = db.schema.createTable<string>(table) as ReturnType<typeof db.schema.createTable<string>>;
-  for (const column of key) builder = builder.addColumn(column, 'text', (one) => one.notNull());
+  for (const column of key.filter((name) => !columns[name]))
+    builder = builder.addColumn(column, 'text', (one) => one.notNull());
   for (const [column, type] of Object.entries(columns)) {
     builder = builder.addColumn(column, type, (one) => (nullable.includes(column) ? one : one.notNull()));
   }

@@ -1,15 +1,20 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import type { Store as ExpressSessionStore } from 'express-session';
+import type { Kysely } from 'kysely';
+import { checkKeys, refuse } from '../model/problems.js';
 import { type FlowStore, usingStore } from '../run/flow-store.js';
 import { type Accounts, accountsIn } from './accounts.js';
+import { type Audit, AuditLog } from './audit.js';
 import { type Counters, countersIn } from './counters.js';
 import { flowsIn, secretIn } from './flows.js';
 import { type Marks, marksIn } from './marks.js';
 import { migrate } from './migrations.js';
+import { PolicyStore } from './policy.js';
 import { type Quotas, quotasIn } from './quotas.js';
 import { type Database, EXPIRING } from './schema.js';
 import { SessionStore } from './sessions.js';
 import { connectSqlite } from './sqlite.js';
+import type { StoredPolicy } from './stored-policy.js';
 
 /** All that Gateweave keeps. A change is on disk when its promise resolves. */
 export interface Store {
@@ -18,17 +23,29 @@ export interface Store {
   readonly sessions: ExpressSessionStore;
   readonly quotas: Quotas;
   readonly counters: Counters;
+  /** For `weave`: the roles, which can change while the site runs. */
+  readonly policy: StoredPolicy;
+  readonly audit: Audit;
   /** For `router` and `guard`, which take the whole store. */
   readonly flows: FlowStore;
   /** A subject's set of strings, under a scope of your choice. */
   marks(scope: string, subject: string): Marks;
   /** A random secret, made on first use and the same from then on. */
   secret(name: string): Promise<string>;
+  /** The store's own connection, for an application that keeps its tables in the same database. */
+  database<Tables>(): Kysely<Tables>;
   /** Deletes expired rows. The store does this by itself every minute. */
   sweep(): Promise<void>;
   close(): Promise<void>;
 }
 
+/** The options of `openStore`. */
+export interface StoreOptions {
+  /** For how many days a new entry stays in the audit log. 90 by default. */
+  readonly auditDays?: number;
+}
+
+const MOST_AUDIT_DAYS = 36_500;
 const SWEEP_INTERVAL = 60_000;
 
 /**
@@ -37,8 +54,15 @@ const SWEEP_INTERVAL = 60_000;
  * @example
  * const store = await openStore('sqlite:data/app.db');
  */
-export async function openStore(url: string): Promise<Store> {
+export async function openStore(url: string, options: StoreOptions = {}): Promise<Store> {
+  const { auditDays = 90 } = options;
+  checkKeys(options, ['auditDays'], 'openStore()', refuse);
+  if (!(Number.isFinite(auditDays) && auditDays > 0 && auditDays <= MOST_AUDIT_DAYS))
+    refuse(`"auditDays" is ${auditDays}.`, `Use a number above 0, up to ${MOST_AUDIT_DAYS}.`);
   const db = await connect(url);
+  const audit = new AuditLog(db, auditDays);
+  const policy = new PolicyStore(db, audit);
+  await policy.refresh();
   let open = true;
   const sweep = async (): Promise<void> => {
     for (const table of EXPIRING) {
@@ -52,17 +76,21 @@ export async function openStore(url: string): Promise<Store> {
     sessions: new SessionStore(db),
     quotas: quotasIn(db),
     counters: countersIn(db),
+    policy,
+    audit,
     flows: flowsIn(db),
     marks(scope, subject) {
       if (typeof scope === 'string' && typeof subject === 'string') return marksIn(db, scope, subject);
       throw new TypeError("store.marks needs two strings: a scope, and a subject's id.");
     },
     secret: (name) => usingStore(() => secretIn(db, name)),
+    database: <Tables>() => db as unknown as Kysely<Tables>,
     sweep,
-    close() {
+    async close() {
       open = false;
       clearInterval(timer);
-      return db.destroy();
+      await audit.settled();
+      await db.destroy();
     },
   };
 }

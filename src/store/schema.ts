@@ -23,6 +23,24 @@ export interface Tables {
     expires_at: number;
   };
   gateweave_marks: { scope: string; subject: string; value: string; expires_at: number };
+  gateweave_policy: { id: string; revision: number; document: string };
+  gateweave_policy_changes: {
+    revision: number;
+    made_at: number;
+    author: string;
+    note: string;
+    summary: string;
+    difference: string;
+  };
+  gateweave_audit: {
+    id: string;
+    made_at: number;
+    kind: string;
+    actor: string;
+    summary: string;
+    details: string;
+    expires_at: number;
+  };
 }
 
 /** A connection to the store, or a transaction on it. */
@@ -35,6 +53,7 @@ export const EXPIRING = [
   'gateweave_counters',
   'gateweave_charges',
   'gateweave_marks',
+  'gateweave_audit',
 ] as const;
 
 /** The `expires_at` of a row that is kept for good. */

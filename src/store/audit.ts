@@ -1,0 +1,125 @@
+import { randomBytes } from 'node:crypto';
+import type { Violation } from '../policy/violation.js';
+import { usingStore } from '../run/flow-store.js';
+import type { Database } from './schema.js';
+
+/** Something that happened. */
+export interface AuditEvent {
+  /** Gateweave writes `refusal` and `change`. An application may add kinds of its own. */
+  readonly kind: string;
+  /** Who was refused, or who made the change. */
+  readonly user: string;
+  readonly summary: string;
+  readonly details?: object;
+}
+
+/** An event in the log. */
+export interface AuditEntry extends Required<AuditEvent> {
+  /** Later entries have greater ids. */
+  readonly id: string;
+  readonly at: Date;
+}
+
+/** Which entries to list. */
+export interface AuditQuery {
+  readonly kind?: string | undefined;
+  readonly user?: string | undefined;
+  /** The id of the last entry of the page before. */
+  readonly before?: string | undefined;
+  /** 100 by default. */
+  readonly limit?: number;
+}
+
+/** The log of refusals and changes. Entries are swept when their retention ends, and cannot be changed. */
+export interface Audit {
+  /** Entries, newest first. */
+  list(query?: AuditQuery): Promise<AuditEntry[]>;
+  /** Adds an entry. */
+  record(event: AuditEvent): Promise<void>;
+}
+
+const MINUTE = 60_000;
+/** One user cannot fill the disk, or bury an entry, by being refused in a loop. */
+const REFUSALS_A_MINUTE = 60;
+const LONGEST_SUMMARY = 2000;
+
+/** The audit log on a database. */
+export class AuditLog implements Audit {
+  readonly #db: Database;
+  readonly #retention: number;
+  readonly #writing = new Set<Promise<void>>();
+  readonly #refusals = new Map<string, number>();
+  #minute = 0;
+  #sequence = 0;
+
+  constructor(db: Database, days: number) {
+    this.#db = db;
+    this.#retention = days * 24 * 60 * MINUTE;
+  }
+
+  async list({ kind, user, before, limit = 100 }: AuditQuery = {}): Promise<AuditEntry[]> {
+    await this.settled();
+    let query = this.#db.selectFrom('gateweave_audit').selectAll().where('expires_at', '>', Date.now());
+    if (kind !== undefined) query = query.where('kind', '=', kind);
+    if (user !== undefined) query = query.where('actor', '=', user);
+    if (before !== undefined) query = query.where('id', '<', before);
+    const rows = await usingStore(() => query.orderBy('id', 'desc').limit(limit).execute());
+    return rows.map((row) => ({
+      id: row.id,
+      at: new Date(Number(row.made_at)),
+      kind: row.kind,
+      user: row.actor,
+      summary: row.summary,
+      details: JSON.parse(row.details),
+    }));
+  }
+
+  async record(event: AuditEvent): Promise<void> {
+    if (![event.kind, event.user, event.summary].every((part) => typeof part === 'string'))
+      throw new TypeError('An audit event needs three strings: "kind", "user" and "summary".');
+    await usingStore(() => this.writeIn(this.#db, event));
+  }
+
+  /** Adds an entry as part of a transaction, so that a change and its entry stand or fall together. */
+  async writeIn(db: Database, { kind, user, summary, details = {} }: AuditEvent): Promise<void> {
+    const now = Date.now();
+    const digits = (number: number, width: number): string => number.toString(16).padStart(width, '0');
+    const id = digits(now, 12) + digits(this.#sequence++, 10) + randomBytes(4).toString('hex');
+    const row = { id, made_at: now, kind, actor: user, summary: summary.slice(0, LONGEST_SUMMARY) };
+    await db
+      .insertInto('gateweave_audit')
+      .values({ ...row, details: JSON.stringify(details), expires_at: Math.round(now + this.#retention) })
+      .execute();
+  }
+
+  /** Logs a refusal in the background. That of an anonymous visitor is not kept, because anybody could send millions. */
+  report({ user, reason, ...details }: Violation): void {
+    if (user === undefined) return;
+    const count = this.#count(user);
+    if (count > REFUSALS_A_MINUTE + 1) return;
+    const event =
+      count > REFUSALS_A_MINUTE
+        ? {
+            summary: `More than ${REFUSALS_A_MINUTE} refusals in a minute. The rest of that minute is not logged.`,
+          }
+        : { summary: reason, details: { ...details, context: details.context?.slice(0, 200) } };
+    const writing = this.record({ kind: 'refusal', user, ...event })
+      .catch((error) => console.error('Gateweave could not log a refusal:', error))
+      .finally(() => this.#writing.delete(writing));
+    this.#writing.add(writing);
+  }
+
+  /** Resolves when the refusals reported so far are written. */
+  async settled(): Promise<void> {
+    await Promise.all(this.#writing);
+  }
+
+  #count(user: string): number {
+    const minute = Math.floor(Date.now() / MINUTE);
+    if (minute !== this.#minute) this.#refusals.clear();
+    this.#minute = minute;
+    const count = (this.#refusals.get(user) ?? 0) + 1;
+    this.#refusals.set(user, count);
+    return count;
+  }
+}

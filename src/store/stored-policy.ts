@@ -1,0 +1,77 @@
+import type {
+  Assignment,
+  Permission,
+  PolicyDocument,
+  RoleDefinition,
+  Separation,
+} from '../policy/document.js';
+import type { Difference } from '../policy/facts.js';
+import type { Policy } from '../policy/policy.js';
+import { PolicyError } from '../policy/policy-error.js';
+
+/** The policy as it was stored at one time. */
+export interface PolicyRevision extends Policy {
+  /** 0 for the empty policy of a new store, and one more with each change. */
+  readonly revision: number;
+}
+
+interface DraftRole
+  extends Omit<{ -readonly [Key in keyof RoleDefinition]: RoleDefinition[Key] }, 'inherits' | 'permissions'> {
+  inherits?: string[];
+  permissions?: Permission[];
+}
+
+/** A copy of the policy's document that can be changed in place. */
+export interface PolicyDraft {
+  roles: Record<string, DraftRole>;
+  assignments: Assignment[];
+  separations: Separation[];
+  contexts: Record<string, { description?: string }>;
+}
+
+/** Who makes a change, and on what basis. */
+export interface ChangeOptions {
+  /** A user's id, or the name of a program. */
+  readonly author: string;
+  /** Why, for the history. */
+  readonly note?: string | undefined;
+  /** The revision that the author saw. If there is a newer one, the change is refused with a `PolicyConflict`. */
+  readonly basedOn?: number | undefined;
+}
+
+/** One entry of the history. */
+export interface PolicyChange {
+  readonly revision: number;
+  readonly at: Date;
+  readonly author: string;
+  readonly note: string;
+  readonly summary: string;
+}
+
+/** The policy in the store. A change is checked whole, made in one transaction, and holds from the next request. */
+export interface StoredPolicy {
+  /** The policy now. It costs one small query, and is compiled again only after a change. */
+  current(): Promise<PolicyRevision>;
+  /** Stores the first policy. If there has ever been one, it does nothing and gives false. */
+  seed(document: PolicyDocument): Promise<boolean>;
+  /** Changes a draft. `edit` must be synchronous, and runs again if another process was quicker. */
+  change(edit: (draft: PolicyDraft) => unknown, options: ChangeOptions): Promise<PolicyRevision>;
+  /** Puts another document in the policy's place. */
+  replace(document: PolicyDocument, options: ChangeOptions): Promise<PolicyRevision>;
+  /** Changes, newest first: at most `limit`, 100 by default, below the revision `before`. */
+  history(page?: { readonly before?: number | undefined; readonly limit?: number }): Promise<PolicyChange[]>;
+  /** What one revision added and removed, unless there is no such revision. */
+  differenceOf(revision: number): Promise<Difference | undefined>;
+  /** Takes back one change, as a new one, and leaves the later ones. It is refused if those have built on it. */
+  revert(revision: number, options: ChangeOptions): Promise<PolicyRevision>;
+}
+
+/** The policy has changed since the revision on which a change was based. */
+export class PolicyConflict extends PolicyError {
+  override readonly name = 'PolicyConflict';
+
+  constructor(basedOn: number, revision: number) {
+    const message = `The change was made for revision ${basedOn}, and the policy is now at ${revision}. Look at it again, and repeat the change.`;
+    super([{ place: [], message }]);
+  }
+}

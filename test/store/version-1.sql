@@ -1,0 +1,23 @@
+-- A store in version 1 of the tables, as that release wrote it. Never change this file.
+CREATE TABLE "gateweave_version" ("id" integer primary key, "version" integer not null);
+insert into gateweave_version values (1, 1);
+CREATE TABLE "gateweave_secrets" ("name" text not null, "value" text not null, constraint "gateweave_secrets_key" primary key ("name"));
+insert into gateweave_secrets values ('session', 'k-IXla-rfZ9R6RbTnNJzl63Fj-GgnlvXiMhwHBBJSyw');
+CREATE TABLE "gateweave_accounts" ("id" text not null, "password_hash" text not null, "attributes" text not null, "disabled" integer not null, "stamp" text not null, constraint "gateweave_accounts_key" primary key ("id"));
+insert into gateweave_accounts values ('reader1', 'scrypt$32768$8$3$x0SESyIblsA8j-LUKpHjYw$1wc-__HVR9nMQV05akz92gHWkSQ_jXl0lAkLRsReows', '{"department":"maps"}', 0, '-NDTCohI7bV0');
+CREATE TABLE "gateweave_sessions" ("id" text not null, "data" text, "expires_at" bigint not null, constraint "gateweave_sessions_key" primary key ("id"));
+insert into gateweave_sessions values ('NLNkVMqy54QsOJ99iOy33yeeORjLrAeXDUzeSW5w9Mg', '{"cookie":{"expires":"2100-01-01T00:00:00.000Z"},"cart":1}', 4102444800000);
+CREATE INDEX "gateweave_sessions_expiry" on "gateweave_sessions" ("expires_at");
+CREATE TABLE "gateweave_flows" ("id" text not null, "sealed" text, "expires_at" bigint not null, constraint "gateweave_flows_key" primary key ("id"));
+insert into gateweave_flows values ('ticket', 'sealed', 4102444800000);
+CREATE INDEX "gateweave_flows_expiry" on "gateweave_flows" ("expires_at");
+CREATE TABLE "gateweave_counters" ("name" text not null, "count" integer not null, "expires_at" bigint not null, constraint "gateweave_counters_key" primary key ("name"));
+insert into gateweave_counters values ('["lock","quota","Limit","reader1"]', 0, 0);
+insert into gateweave_counters values ('tries', 1, 4102444800000);
+CREATE INDEX "gateweave_counters_expiry" on "gateweave_counters" ("expires_at");
+CREATE TABLE "gateweave_charges" ("quota" text not null, "subject" text not null, "item" text not null, "cost" integer not null, "holds" integer not null, "expires_at" bigint not null, constraint "gateweave_charges_key" primary key ("quota", "subject", "item"));
+insert into gateweave_charges values ('Limit', 'reader1', 'Book 1', 1, 1, 4102444800000);
+CREATE INDEX "gateweave_charges_expiry" on "gateweave_charges" ("expires_at");
+CREATE TABLE "gateweave_marks" ("scope" text not null, "subject" text not null, "value" text not null, "expires_at" bigint not null, constraint "gateweave_marks_key" primary key ("scope", "subject", "value"));
+insert into gateweave_marks values ('topics', 'reader1', 'Security', 9007199254740991);
+CREATE INDEX "gateweave_marks_expiry" on "gateweave_marks" ("expires_at");
