@@ -21,7 +21,8 @@ export default defineConfig({
     hookTimeout: 60_000,
     restoreMocks: true,
     projects: [
-      project('node', ['test/**/*.test.ts'], ['test/browser/**', 'test/load/**']),
+      project('node', ['test/**/*.test.ts'], ['test/browser/**', 'test/load/**', 'test/postgres/**']),
+      project('postgres', ['test/postgres/**/*.test.ts']),
       project('load', ['test/load/**/*.test.ts']),
       project('browser', ['test/browser/**/*.test.ts']),
     ],

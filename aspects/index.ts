@@ -2,5 +2,6 @@ export { type AccessControlOptions, accessControl, loggedOnUser, logOn } from '.
 export { type ConfirmOptions, confirm } from './confirm.js';
 export { type FavoriteOptions, favorite } from './favorite.js';
 export { type Balance, balance, type LimitOptions, limit, type Quota } from './limit.js';
+export { type RolesOptions, roles } from './roles.js';
 export { enrolmentOf, type StepUpOptions, stepUp } from './step-up.js';
 export type { Users } from './support/passwords.js';

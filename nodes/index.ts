@@ -10,3 +10,4 @@ export { type MenuOptions, menu } from './menu.js';
 export { type NoticePageOptions, noticePage } from './notice-page.js';
 export { type IndexOptions, index } from './paged-index.js';
 export { type QueryOptions, query } from './query.js';
+export { rolePage } from './role-page.js';

@@ -24,6 +24,8 @@ a{color:var(--accent);text-underline-offset:.15em}
 .field label{display:block;font-weight:600;margin-bottom:.25rem}
 .field .hint{display:block;margin-top:.25rem}
 input{font:inherit;color:inherit;background:var(--card);border:1px solid var(--edge);border-radius:.5rem;padding:.55rem .75rem;width:100%}
+fieldset{border:0;margin:0 0 1rem;padding:0;min-width:0}legend{font-weight:600;padding:0;margin-bottom:.25rem}
+.choice{display:flex;gap:.6rem;align-items:baseline;padding:.3rem 0}.choice input{width:auto;accent-color:var(--accent)}
 button,.button{display:inline-block;font:inherit;font-weight:600;text-decoration:none;cursor:pointer;border-radius:.5rem;
 padding:.55rem 1.1rem;border:1px solid var(--accent);background:var(--accent);color:var(--on-accent)}
 .quiet{background:none;color:var(--accent)}

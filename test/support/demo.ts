@@ -4,7 +4,7 @@ import { createInterface } from 'node:readline';
 import { onTestFinished } from 'vitest';
 
 /** Starts the built demo as a process of its own, and waits for its address. */
-export const startDemo = (file, env) => startServer(['dist/demo/start.js'], file, env);
+export const startDemo = (file, env, ...name) => startServer(['dist/demo/start.js', ...name], file, env);
 
 /** Starts a script that takes the demo's settings and prints its address as the demo does. */
 export async function startServer(args, file, env = {}, cwd = '.') {

@@ -1,0 +1,152 @@
+import { type Aspect, type Awaitable, aspect, type Visit } from 'gateweave';
+import { noticePage, rolePage } from 'gateweave/nodes';
+import type { Access } from 'gateweave/policy';
+import { type CommonOptions, type PageOptions, refuseUnknown } from './support/options.js';
+import { mayMeet, type RequirementOptions, reportRefusal, toRequirement } from './support/requirement.js';
+
+/** What a context can be read from. `input` is always the form that the node's handler will get. */
+type ContextSource = Pick<
+  Visit,
+  'params' | 'query' | 'input' | 'subject' | 'session' | 'request' | 'resource'
+>;
+
+/** The options of `roles`. It needs either `role`, or `action` and `resource`. */
+export interface RolesOptions
+  extends CommonOptions,
+    RequirementOptions,
+    PageOptions<'Denied' | 'Unidentified' | 'ChooseRole'> {
+  /** Gives the request's context, a string or a whole number. Anything else refuses. Without it, no context counts. */
+  readonly context?: (visit: ContextSource) => Awaitable<unknown>;
+}
+
+type Answer = 'granted' | 'inactive' | 'denied' | 'anonymous';
+
+const CHOICE =
+  'Your roles may not all be used in one session. The one that you choose here stays in use until you log off.';
+const CONFLICT =
+  'This needs a role that may not be used together with one that you have chosen. Log off and on again to use it.';
+
+/**
+ * Admits subjects by role or by permission, under the site's `policy`.
+ *
+ * @example
+ * roles({ action: 'read', resource: 'Task', rows: 'some', context: ({ params }) => params.project, contains: [tasks] });
+ */
+export function roles(options: RolesOptions): Aspect {
+  const {
+    name = 'Roles',
+    contains,
+    order = [],
+    layout,
+    pages,
+    role,
+    action,
+    resource,
+    rows,
+    context,
+    ...unknown
+  } = options;
+  refuseUnknown(name, unknown);
+  const requires = toRequirement(name, { role, action, resource, rows });
+  if ('context' in options && typeof context !== 'function')
+    throw new TypeError(`The "context" of "${name}" is no function. Write ({ params }) => params.project.`);
+  const notice = noticePage(`${name}Notice`, { layout });
+
+  /** Stays synchronous unless the context or the record has to be fetched. */
+  function verify(visit: Visit): Awaitable<Answer> {
+    if (!visit.subject) return 'anonymous';
+    return then(context?.(sourceIn(visit)), (found) => {
+      if (!context) return admit(visit, visit.access.in(undefined));
+      visit.context = typeof found === 'string' || Number.isSafeInteger(found) ? String(found) : undefined;
+      if (visit.context !== undefined) return admit(visit, visit.access);
+      // Going on without it would escape the denials that hold in the context.
+      visit.access.refuse({ layer: 'page', action, resource, reason: 'The request names no context.' });
+      return deny(visit);
+    });
+  }
+
+  function admit(visit: Visit, access: Access): Awaitable<Answer> {
+    const choices = access.dormantRoles.map((one) => [one, access.activating(one)] as const);
+    // The item is not loaded for somebody who could see none, so 404 tells them nothing.
+    const loads =
+      rows === 'one' &&
+      [access, ...choices.map(([, next]) => next)].some((one) => one && mayMeet(one, requires));
+    return then(loads ? (visit.resource() as Promise<object>) : undefined, (record) => {
+      const meets = (one: Access | undefined): boolean =>
+        one !== undefined &&
+        mayMeet(one, requires) &&
+        (rows !== 'one' || one.can(action as string, resource as string, record));
+      if (meets(access)) return 'granted';
+      const helpful = choices.filter(([, next]) => meets(next)).map(([one]) => one);
+      if (helpful.length > 0) {
+        visit.explain({ detail: CHOICE, data: { roles: helpful } });
+        return 'inactive';
+      }
+      reportRefusal(access, requires, record);
+      const alone = (one: string): Access =>
+        access.policy.accessOf(access.subject, { context: access.context, activeRoles: [one] });
+      return deny(visit, choices.some(([one]) => meets(alone(one))) ? CONFLICT : undefined);
+    });
+  }
+
+  return aspect(name, {
+    contains,
+    order,
+    machine: {
+      initial: 'VerifyRole',
+      states: {
+        VerifyRole: {
+          on: { granted: 'OK', inactive: 'ChooseRole', denied: 'Denied', anonymous: 'Unidentified' },
+          meta: { requires },
+        },
+        ChooseRole: { on: { activate: 'Activate', cancel: 'Denied' }, meta: { title: 'Choose a role' } },
+        Activate: { on: { done: 'VerifyRole' } },
+        Denied: { type: 'final', meta: { status: 403, title: 'Access denied' } },
+        Unidentified: { type: 'final', meta: { status: 401, title: 'Log on first' } },
+        OK: {},
+      },
+    },
+    checks: { VerifyRole: verify },
+    effects: {
+      async Activate(visit) {
+        const chosen = String(visit.input.role);
+        const where = context && String(await context(sourceIn(visit)));
+        if (visit.access.in(where).activating(chosen)) {
+          const { activeRoles = [] } = visit.session as { activeRoles?: string[] };
+          await visit.renewSession({ activeRoles: [...activeRoles, chosen] });
+        }
+        return 'done';
+      },
+    },
+    pages: {
+      Denied: notice,
+      Unidentified: notice,
+      ChooseRole: rolePage(`${name}Choice`, { layout }),
+      ...pages,
+    },
+  });
+}
+
+function deny(visit: Visit, detail = 'Your roles do not allow this.'): 'denied' {
+  visit.explain({ detail });
+  return 'denied';
+}
+
+/** After the page, `visit.input` would be the visitor's reply, in which another context could be named. */
+function sourceIn(visit: Visit): ContextSource {
+  const { params, query, subject, request, resource } = visit;
+  return {
+    ...{ params, query, subject, request, resource },
+    get session() {
+      return visit.session;
+    },
+    get input() {
+      return visit.nodeInput;
+    },
+  };
+}
+
+function then<From, To>(value: Awaitable<From>, next: (value: From) => Awaitable<To>): Awaitable<To> {
+  const isPromise = typeof (value as PromiseLike<From> | undefined)?.then === 'function';
+  return isPromise ? Promise.resolve(value).then(next) : next(value as From);
+}

@@ -1,0 +1,48 @@
+import type { Requirement } from 'gateweave';
+import type { Access } from 'gateweave/policy';
+
+/** What `roles` asks for: a role, or a permission. */
+export interface RequirementOptions {
+  /** A role, or several of which one must be active. A role that inherits one counts. */
+  readonly role?: string | readonly string[];
+  readonly action?: string;
+  readonly resource?: string;
+  /** With `action`: `all` rows (the default), `some` for a list page, or the `one` that the node loads. */
+  readonly rows?: 'all' | 'some' | 'one';
+}
+
+/** Checks the options of the aspect with this name. */
+export function toRequirement(
+  name: string,
+  { role, action, resource, rows }: RequirementOptions,
+): Requirement {
+  const roles = [role].flat();
+  if (action === undefined && resource === undefined && rows === undefined) {
+    if (roles.length > 0 && roles.every((one) => typeof one === 'string')) return { roles };
+  } else if (role === undefined && typeof action === 'string' && typeof resource === 'string') {
+    if ([undefined, 'all', 'some', 'one'].includes(rows)) return { action, resource, rows: rows ?? 'all' };
+    throw new TypeError(`"${name}" has rows: "${rows}". Use "all", "some" or "one".`);
+  }
+  throw new TypeError(
+    `"${name}" needs either "role", or "action" and "resource". To ask for both, put one such aspect inside another.`,
+  );
+}
+
+/** Whether an access meets a requirement, as far as that can be told without loading anything. */
+export function mayMeet(access: Access, requirement: Requirement): boolean {
+  if ('roles' in requirement) return requirement.roles.some((role) => access.hasRole(role));
+  const { action, resource, rows } = requirement;
+  return rows === 'all' ? access.can(action, resource) : access.canSome(action, resource);
+}
+
+/** Reports a refusal, with the grounds that the policy gives. */
+export function reportRefusal(access: Access, requirement: Requirement, record?: object): void {
+  if ('roles' in requirement) {
+    const list = (roles: readonly string[]): string => roles.map((role) => JSON.stringify(role)).join(', ');
+    const reason = `The page needs one of the roles ${list(requirement.roles)}. Active are: ${list(access.roles) || 'none'}.`;
+    access.refuse({ layer: 'page', reason });
+    return;
+  }
+  const { action, resource } = requirement;
+  access.refuse({ layer: 'page', action, resource, reason: access.explain(action, resource, record).reason });
+}

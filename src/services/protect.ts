@@ -1,0 +1,133 @@
+import { checkKeys, refuse, suggest } from '../model/problems.js';
+import { isRecord } from '../model/statechart.js';
+import type { Awaitable } from '../model/visit.js';
+import type { Access } from '../policy/access.js';
+import { currentAccess } from './current.js';
+
+type Method = (...parameters: never[]) => unknown;
+type MethodNames<Service> = {
+  [Name in keyof Service & string]: Service[Name] extends Method ? Name : never;
+}[keyof Service & string];
+type ParametersOf<Member> = Member extends (...parameters: infer Given) => unknown ? Given : never;
+
+/** What a method needs, if that is not a permission on every row whose action is the method's name. */
+export interface MethodRule<Given extends unknown[] = unknown[]> {
+  readonly action?: string;
+  /** Finds the record that a call is about, which is checked before the method runs. */
+  readonly record?: (...parameters: Given) => Awaitable<object | undefined | null>;
+  /** `returned` checks what the method gives. `some` trusts it to restrict its own query. */
+  readonly rows?: 'returned' | 'some';
+}
+
+/** The rules of a service, by method. */
+export type ServiceRules<Service> = {
+  readonly [Name in MethodNames<Service>]?: MethodRule<ParametersOf<Service[Name]>>;
+};
+
+/** A service's methods, each checked and so asynchronous. Its other properties are not there. */
+export type Protected<Service> = {
+  readonly [Name in MethodNames<Service>]: Service[Name] extends (...parameters: infer Given) => infer Result
+    ? (...parameters: Given) => Promise<Awaited<Result>>
+    : never;
+};
+
+/**
+ * Wraps an object so that each call is checked against the policy of the request in which it is made.
+ * A method that the policy does not allow rejects with `AccessDenied`, and does not run.
+ *
+ * @example
+ * const tasks = protect('Task', new TaskService(db), {
+ *   list: { action: 'read', rows: 'returned' },
+ *   rename: { action: 'update', record: (id) => table.find(id) },
+ * });
+ */
+export function protect<Service extends object>(
+  resource: string,
+  service: Service,
+  rules: NoInfer<ServiceRules<Service>> = {},
+): Protected<Service> {
+  if (typeof resource !== 'string' || Object(service) !== service)
+    refuse('protect() needs the name of a resource, and an object.', "Write protect('Task', service).");
+  const names = methodNamesOf(service);
+  const byName = new Map(Object.entries(rules as Record<string, MethodRule>));
+  for (const [name, rule] of byName)
+    checkRule(`The rule for ${resource}.${name}`, rule, names.has(name) || suggest(name, names));
+  const methods = [...names].map((name) => {
+    const { action = name, record, rows } = byName.get(name) ?? {};
+    const checked = async (...parameters: unknown[]): Promise<unknown> => {
+      const call = new Call(currentAccess(), action, resource);
+      if (record || rows) call.needSome();
+      if (!rows) call.need((await record?.(...parameters)) ?? undefined);
+      const result: unknown = await Reflect.apply(Reflect.get(service, name) as Method, service, parameters);
+      return rows === 'returned' ? call.sift(result) : result;
+    };
+    return [name, checked];
+  });
+  return Object.freeze(Object.fromEntries(methods));
+}
+
+/** The checks of one call. */
+class Call {
+  readonly #access: Access;
+  readonly #action: string;
+  readonly #resource: string;
+
+  constructor(access: Access, action: string, resource: string) {
+    this.#access = access;
+    this.#action = action;
+    this.#resource = resource;
+  }
+
+  needSome(): void {
+    if (!this.#access.canSome(this.#action, this.#resource)) this.#refuse(undefined);
+  }
+
+  need(record: object | undefined): void {
+    if (!this.#allows(record)) this.#refuse(record);
+  }
+
+  /** A list loses the rows that are not permitted. Anything else is one record, and is refused whole. */
+  sift(result: unknown): unknown {
+    if (Array.isArray(result)) return result.filter((row) => this.#allows(row));
+    if (result !== undefined && result !== null) this.need(result);
+    return result;
+  }
+
+  #allows(record: object | undefined): boolean {
+    return this.#access.can(this.#action, this.#resource, record);
+  }
+
+  #refuse(record: object | undefined): never {
+    const [action, resource] = [this.#action, this.#resource];
+    throw this.#access.refuse({
+      layer: 'service',
+      action,
+      resource,
+      reason: this.#access.explain(action, resource, record).reason,
+    });
+  }
+}
+
+/** Its own methods and those of its classes. A getter is not run. */
+function methodNamesOf(service: object): Set<string> {
+  const names = new Set<string>();
+  for (
+    let owner = service;
+    owner && owner !== Object.prototype && owner !== Function.prototype;
+    owner = Object.getPrototypeOf(owner)
+  ) {
+    for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(owner)))
+      if (typeof value === 'function' && name !== 'constructor') names.add(name);
+  }
+  return names;
+}
+
+function checkRule(owner: string, rule: MethodRule, existsOrHint: true | string): void {
+  if (existsOrHint !== true) refuse(`${owner} has no such method.`, existsOrHint);
+  if (!isRecord(rule as unknown)) refuse(`${owner} is no object.`, "Write it like { action: 'read' }.");
+  checkKeys(rule, ['action', 'record', 'rows'], owner, refuse);
+  if (![undefined, 'returned', 'some'].includes(rule.rows))
+    refuse(`${owner} has rows: "${rule.rows}".`, 'Use "returned" or "some".');
+  if (rule.record !== undefined && (typeof rule.record !== 'function' || rule.rows))
+    refuse(`${owner} has a "record" that is no function, or "rows" as well.`, 'Give either one.');
+}
