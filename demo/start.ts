@@ -1,10 +1,15 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import type { Demo } from './support/demo.js';
 
+const DEMOS = ['library', 'users', 'projects'];
+const [name = 'library'] = process.argv.slice(2);
 const { PORT = '3000', HOST = '127.0.0.1', SESSION_SECRET, TRUST_PROXY, NODE_ENV } = process.env;
 
 async function start(): Promise<void> {
+  if (!DEMOS.includes(name))
+    throw new Error(`There is no demo "${name}". Run npm start -- with one of: ${DEMOS.join(', ')}.`);
   if (!/^\d{1,5}$/.test(PORT) || Number(PORT) > 65_535)
     throw new Error(`PORT is "${PORT}". Use a number from 0 to 65535.`);
   if (NODE_ENV === 'production' && !SESSION_SECRET) {
@@ -13,9 +18,9 @@ async function start(): Promise<void> {
     );
   }
   // Loading the site opens the database, which a wrong setting should not get as far as.
-  const { default: site, store } = await import('./library/site.js');
-  const { createApp } = await import('./library/app.js');
-  const app = createApp(site, store, SESSION_SECRET || (await store.secret('session')));
+  const { demo }: { demo: Demo } = await import(`./${name}/site.js`);
+  const { createApp } = await import('./support/app.js');
+  const app = createApp(demo, SESSION_SECRET || (await demo.store.secret('session')));
   if (TRUST_PROXY) app.set('trust proxy', /^\d+$/.test(TRUST_PROXY) ? Number(TRUST_PROXY) : TRUST_PROXY);
 
   const server = createServer(app).listen(Number(PORT), HOST);
@@ -27,7 +32,7 @@ async function start(): Promise<void> {
   const origin = `http://${HOST.includes(':') ? `[${HOST}]` : HOST}:${(server.address() as AddressInfo).port}`;
   console.log(`listening on ${origin}`);
   if (NODE_ENV !== 'production') console.log(`The inspector is at ${origin}/_gateweave/`);
-  console.log('Log on as reader1 or reader2, with the password library-demo.');
+  console.log(demo.hint);
 }
 
 await start().catch((error: Error) => {

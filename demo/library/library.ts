@@ -1,7 +1,8 @@
 import { type Site, weave } from 'gateweave';
 import { accessControl, confirm, favorite, limit, logOn, stepUp } from 'gateweave/aspects';
 import { logOff, logOnPage, passwordChange, registration } from 'gateweave/nodes';
-import { AccountError, type Store } from 'gateweave/store';
+import type { Store } from 'gateweave/store';
+import { type Demo, seedAccounts } from '../support/demo.js';
 import { accountPage, favoritesEditor, favoritesOf, twoStepNodes } from './account.js';
 import { browsing, home } from './browsing.js';
 import type { Item } from './catalogue.js';
@@ -9,7 +10,7 @@ import { layout } from './layout.js';
 import { publications } from './publications.js';
 
 /** The online library: which aspect contains what. */
-export function weaveLibrary(store: Store): Site {
+function weaveLibrary(store: Store): Site {
   const [journals, books, papers] = [publications('Journal'), publications('Book'), publications('Paper')];
   const quota = { store, allowance: 3 };
   const account = [accountPage(store, quota), favoritesEditor(store)];
@@ -75,17 +76,10 @@ export function weaveLibrary(store: Store): Site {
   });
 }
 
-/** Makes the demo's two readers, unless they exist. */
-export async function seedReaders(store: Store): Promise<void> {
-  const seed = async (reader: string, topic: string): Promise<void> => {
-    if (await store.accounts.find(reader)) return;
-    try {
-      await store.accounts.register(reader, 'library-demo');
-      await favoritesOf(store, reader).add(topic);
-    } catch (error) {
-      // Another process was first, or the account is disabled.
-      if (!(error instanceof AccountError)) throw error;
-    }
-  };
-  await Promise.all([seed('reader1', 'Statecharts'), seed('reader2', 'Security')]);
+/** Makes the demo's two readers, unless they exist, and weaves the library. */
+export async function openLibrary(store: Store): Promise<Demo> {
+  for (const reader of await seedAccounts(store, ['reader1', 'reader2'], 'library-demo'))
+    await favoritesOf(store, reader).add(reader === 'reader1' ? 'Statecharts' : 'Security');
+  const hint = 'Log on as reader1 or reader2, with the password library-demo.';
+  return { site: weaveLibrary(store), store, users: store.accounts, layout, hint };
 }

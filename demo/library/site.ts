@@ -1,9 +1,8 @@
-import { openStore } from 'gateweave/store';
-import { seedReaders, weaveLibrary } from './library.js';
+import { openDemoStore } from '../support/demo.js';
+import { openLibrary } from './library.js';
 
-/** The library's database. */
-export const store = await openStore(process.env.DATABASE_URL || 'sqlite:.data/library.db');
-await seedReaders(store);
+/** The library on its database. */
+export const demo = await openLibrary(await openDemoStore('library'));
 
 /** The online library. Loading it opens no port. */
-export default weaveLibrary(store);
+export default demo.site;

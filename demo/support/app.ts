@@ -1,15 +1,14 @@
 import express, { type ErrorRequestHandler, type Express } from 'express';
 import session from 'express-session';
-import { node, type Site, weave } from 'gateweave';
+import { node, weave } from 'gateweave';
 import { loggedOnUser } from 'gateweave/aspects';
 import { router } from 'gateweave/express';
 import { inspector } from 'gateweave/inspector';
 import { noticePage } from 'gateweave/nodes';
-import type { Store } from 'gateweave/store';
-import { layout } from './layout.js';
+import type { Demo } from './demo.js';
 
-/** The Express application that serves the library. */
-export function createApp(site: Site, store: Store, secret: string): Express {
+/** The Express application that serves a demo. */
+export function createApp({ site, store, users, layout }: Demo, secret: string): Express {
   const cookie = { sameSite: 'lax', secure: 'auto', maxAge: 12 * 60 * 60_000 } as const;
   return express()
     .disable('x-powered-by')
@@ -18,7 +17,7 @@ export function createApp(site: Site, store: Store, secret: string): Express {
     .use(
       router(site, {
         store,
-        identify: loggedOnUser(store.accounts),
+        identify: loggedOnUser(users),
         noticePage: noticePage('Notice', { layout }),
       }),
     )
@@ -26,7 +25,7 @@ export function createApp(site: Site, store: Store, secret: string): Express {
     .use(onError);
 }
 
-/** Any other address is a node whose item is never found. It is a site of its own, to keep it off the library's map. */
+/** Any other address is a node whose item is never found. It is a site of its own, to keep it off the demo's map. */
 function notFound(): express.RequestHandler {
   const nowhere = node('Nowhere', {
     path: '/{*anything}',
@@ -41,5 +40,5 @@ const onError: ErrorRequestHandler = (error, _req, res, next) => {
   if (res.headersSent) return next(error);
   console.error(error);
   const status = error?.status === 503 ? 503 : 500;
-  res.status(status).type('text').send('The library cannot answer just now. Please try again in a moment.');
+  res.status(status).type('text').send('The site cannot answer just now. Please try again in a moment.');
 };

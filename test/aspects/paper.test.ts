@@ -4,13 +4,12 @@ import { accessControl, favorite, limit } from 'gateweave/aspects';
 import { openStore } from 'gateweave/store';
 import { visitor } from 'gateweave/testing';
 import { afterAll, expect, test } from 'vitest';
-import { seedReaders, weaveLibrary } from '../../demo/library/library.js';
+import { openLibrary } from '../../demo/library/library.js';
 import { siteOf } from '../support/sites.js';
 
 const store = await openStore('sqlite::memory:');
-await seedReaders(store);
 afterAll(() => store.close());
-const site = weaveLibrary(store);
+const { site } = await openLibrary(store);
 const item = (id) => ({ params: { id: String(id) } });
 const right = { username: 'reader1', password: 'library-demo' };
 const wrong = { ...right, password: 'wrong' };

@@ -1,21 +1,20 @@
 import express from 'express';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { createApp } from '../../demo/library/app.js';
 import { TOPICS } from '../../demo/library/catalogue.js';
-import { seedReaders, weaveLibrary } from '../../demo/library/library.js';
+import { openLibrary } from '../../demo/library/library.js';
+import { createApp } from '../../demo/support/app.js';
 import { Client, listen } from '../support/http.js';
 import { temporaryStore } from '../support/stores.js';
 
 describe('the library', () => {
-  async function openLibrary(prefix = '') {
+  async function serveLibrary(prefix = '') {
     const store = await temporaryStore();
-    await seedReaders(store);
-    const app = express().use(prefix || '/', createApp(weaveLibrary(store), store, 'only for tests'));
+    const app = express().use(prefix || '/', createApp(await openLibrary(store), 'only for tests'));
     return { store, client: new Client(await listen(app)) };
   }
 
   test('field case 3: 20 favourites that are added in parallel are all kept', async () => {
-    const { store, client } = await openLibrary();
+    const { store, client } = await serveLibrary();
     await client.logOn('/account', 'reader2');
     const topics = Array.from({ length: 20 }, (_, index) => `Topic ${index + 10}`);
     TOPICS.push(...topics);
@@ -25,7 +24,7 @@ describe('the library', () => {
   });
 
   test('field case 13: under a prefix, each link, form and redirect has it once', async () => {
-    const { client } = await openLibrary('/a/b');
+    const { client } = await serveLibrary('/a/b');
     const pages = [await client.get('/a/b/books/1'), await client.logOn('/a/b/books/1')];
     for (const path of [
       '',
@@ -54,7 +53,7 @@ describe('the library', () => {
   });
 
   test('a download serves ranges, and is one item with its page', async () => {
-    const { client } = await openLibrary();
+    const { client } = await serveLibrary();
     await client.logOn('/account');
     const part = await client.get('/books/1/download', { headers: { range: 'bytes=0-10' } });
     expect([part.status, part.text]).toEqual([206, 'Statecharts']);

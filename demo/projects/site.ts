@@ -1,0 +1,8 @@
+import { openDemoStore } from '../support/demo.js';
+import { openProjects } from './projects.js';
+
+/** The project manager on its database. */
+export const demo = await openProjects(await openDemoStore('projects'));
+
+/** The project manager. Loading it opens no port. */
+export default demo.site;

@@ -1,0 +1,8 @@
+import { openDemoStore } from '../support/demo.js';
+import { openUsers } from './users.js';
+
+/** The user administration on its database. */
+export const demo = await openUsers(await openDemoStore('users'));
+
+/** The user administration. Loading it opens no port. */
+export default demo.site;
