@@ -1,23 +1,18 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, CommanderError, Option } from 'commander';
+import { describeProblem, PolicyError } from '../policy/policy-error.js';
 import { type DiagramOptions, diagram, FORMATS } from './diagram.js';
+import { createAdministrator } from './first-administrator.js';
+import { COULD_NOT_RUN, FINDING, print, runningModule } from './output.js';
+import { addPolicyCommands } from './policy-commands.js';
 
-const COULD_NOT_RUN = 2;
 const { version } = createRequire(import.meta.url)('gateweave/package.json') as { version: string };
 
-const write = process.stdout.write.bind(process.stdout);
 // A reader such as `head` may leave early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) =>
   process.exit(error.code === 'EPIPE' ? 0 : COULD_NOT_RUN),
 );
-
-function endedEarly(): void {
-  console.error(
-    'error: The module ended the process, or waits for something that never comes. Export the site from a module that only declares it.',
-  );
-  process.exitCode = COULD_NOT_RUN;
-}
 
 const program = new Command('gateweave')
   .description('Tools for a site that is woven with Gateweave.')
@@ -31,18 +26,35 @@ program
   .option('--node <NAME>', 'the node whose woven machine to print')
   .addOption(new Option('--format <FORMAT>', 'json is an XState config').choices(FORMATS).default('svg'))
   .action(async (file: string, options: DiagramOptions) => {
-    // Whatever the module prints must not end up in the diagram.
-    process.stdout.write = process.stderr.write.bind(process.stderr);
-    process.once('exit', endedEarly);
-    const text = await diagram(file, options).finally(() => process.off('exit', endedEarly));
-    await new Promise((resolve) => write(`${text}\n`, resolve));
+    await print(`${await runningModule(() => diagram(file, options))}\n`);
   });
+
+addPolicyCommands(program);
+
+program
+  .command('admin')
+  .description('set up the administration console')
+  .command('create')
+  .description(
+    'make an administrator in the store at DATABASE_URL; the password is asked for, or read from standard input',
+  )
+  .argument('<NAME>', 'the user name')
+  .option('--no-account', 'only give the role, to a user who exists already or logs on some other way')
+  .action(async (name, options) => void (await print(await createAdministrator(name, options))));
+
+function describeFailure(error: unknown): string {
+  if (!(error instanceof PolicyError)) return `error: ${(error as Error).message}\n`;
+  const lines = error.problems.map((problem) => `  ${describeProblem(problem)}\n`);
+  return `error: Nothing was done, because of ${lines.length === 1 ? 'this problem' : `${lines.length} problems`}:\n${lines.join('')}`;
+}
 
 try {
   await program.parseAsync();
   // The module may have left a pool or a timer open.
-  process.exit(0);
+  process.exit();
 } catch (error) {
-  if (!(error instanceof CommanderError)) console.error(`error: ${(error as Error).message}`);
-  process.exit(error instanceof CommanderError && error.exitCode === 0 ? 0 : COULD_NOT_RUN);
+  if (error instanceof CommanderError) process.exit(error.exitCode === 0 ? 0 : COULD_NOT_RUN);
+  process.stderr.write(describeFailure(error), () =>
+    process.exit(error instanceof PolicyError ? FINDING : COULD_NOT_RUN),
+  );
 }

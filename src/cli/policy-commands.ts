@@ -1,0 +1,35 @@
+import { type Command, Option } from 'commander';
+import { READERS, WRITERS } from '../formats/files.js';
+import { print } from './output.js';
+import { convert, exportPolicy, importPolicy } from './policy.js';
+
+const FILE = ['<FILE>', 'a policy in JSON or YAML, or assignments in CSV; - for standard input'] as const;
+const from = (): Option =>
+  new Option('--from <FORMAT>', "the file's format, if its name does not tell").choices(Object.keys(READERS));
+const to = (): Option =>
+  new Option('--to <FORMAT>', 'csv holds only the assignments').choices(Object.keys(WRITERS));
+
+/** Adds `gateweave policy`. */
+export function addPolicyCommands(program: Command): void {
+  const policy = program.command('policy').description('convert, import and export policy files');
+  policy
+    .command('convert')
+    .description('check a file, and print it in another format')
+    .argument(...FILE)
+    .addOption(from())
+    .addOption(to().makeOptionMandatory())
+    .action(async (file, options) => void (await print(await convert(file, options))));
+  policy
+    .command('import')
+    .description('put a file into the store at DATABASE_URL, whole or not at all')
+    .argument(...FILE)
+    .addOption(from())
+    .option('--dry-run', 'check it, and print what would change')
+    .option('--replace', 'also remove the assignments that the file does not have')
+    .action(async (file, options) => void (await print(await importPolicy(file, options))));
+  policy
+    .command('export')
+    .description('print the policy in the store at DATABASE_URL')
+    .addOption(to().default('json'))
+    .action(async (options) => void (await print(await exportPolicy(options))));
+}

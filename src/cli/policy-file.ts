@@ -1,0 +1,50 @@
+import { createReadStream, statSync } from 'node:fs';
+import { refuseLarge } from '../formats/decode.js';
+import { type ReadFormat, readSource } from '../formats/files.js';
+import { checking, type Progress, type Source } from '../formats/source.js';
+import { createPolicy, type Policy } from '../policy/policy.js';
+
+/** From this size on, a command says how far it has got. */
+const LONG_FILE = 1024 * 1024;
+
+/** A file that has been read, and where to report further steps. */
+export interface OpenedFile {
+  readonly source: Source;
+  readonly progress: Progress;
+}
+
+/** Reads a policy file, or standard input for `-`. Notes and progress go to standard error. */
+export async function openPolicyFile(file: string, format?: ReadFormat): Promise<OpenedFile> {
+  const bytes = await readBytes(file);
+  const progress: Progress = (step) => void (bytes.length > LONG_FILE && console.error(`${step}…`));
+  progress(`Reading ${(bytes.length / LONG_FILE).toFixed(1)} MB`);
+  const source = readSource(bytes, { name: file, format, progress });
+  for (const note of source.notes ?? []) console.error(`note: ${note}`);
+  return { source, progress };
+}
+
+/** The compiled policy in a file. Throws a `PolicyError` whose problems have their lines. */
+export async function loadPolicy(file: string, format?: ReadFormat): Promise<Policy> {
+  const { source, progress } = await openPolicyFile(file, format);
+  progress('Checking');
+  return checking(source, () => createPolicy(source.document));
+}
+
+/** The bytes of a file or of standard input, up to the limit. */
+export async function readBytes(file: string): Promise<Buffer> {
+  if (file !== '-') {
+    const found = statSync(file, { throwIfNoEntry: false });
+    if (!found || found.isDirectory())
+      throw new Error(`There is no file "${file}". Check its name, or pass - to read standard input.`);
+    refuseLarge(found.size);
+  }
+  const chunks: Buffer[] = [];
+  let size = 0;
+  // A pipe has no size beforehand.
+  for await (const chunk of file === '-' ? process.stdin : createReadStream(file)) {
+    size += chunk.length;
+    refuseLarge(size);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}

@@ -1,0 +1,40 @@
+import type { PolicyDocument } from '../policy/document.js';
+import { type Place, PolicyError, type PolicyProblem } from '../policy/policy-error.js';
+
+/** What a reader has made of a file. The document is not checked yet. */
+export interface Source {
+  readonly document: PolicyDocument;
+  /** Whether the file has only assignments. Its roles are then mere names. */
+  readonly onlyAssignments?: boolean;
+  /** The bad rows, which the document lacks. They are reported together with whatever else is wrong. */
+  readonly problems?: readonly PolicyProblem[];
+  /** What the user should know about how the file was read. */
+  readonly notes?: readonly string[];
+  /** The line on which each of these parts of the document stands. */
+  readonly linesAt?: (places: readonly Place[]) => (number | undefined)[];
+}
+
+/** Hears how a long job is getting on, in a few words. */
+export type Progress = (step: string) => void;
+
+/** Runs the check of a source, and throws one `PolicyError` with its problems and the source's own, by line. */
+export async function checking<T>(
+  { linesAt, problems = [], onlyAssignments }: Source,
+  check: () => T | Promise<T>,
+): Promise<T> {
+  let found: readonly PolicyProblem[] = [];
+  try {
+    const result = await check();
+    if (problems.length === 0) return result;
+  } catch (error) {
+    // By its name, so that a conflict keeps its class.
+    if (!(error instanceof PolicyError) || error.name !== 'PolicyError') throw error;
+    const lines = linesAt?.(error.problems.map(({ place }) => place));
+    found = error.problems.map(({ place, message }, index) => ({
+      place: onlyAssignments ? [] : place,
+      message,
+      line: lines?.[index],
+    }));
+  }
+  throw new PolicyError([...problems, ...found].sort((a, b) => (a.line ?? 0) - (b.line ?? 0)));
+}
