@@ -15,7 +15,7 @@ export interface RolesOptions
   extends CommonOptions,
     RequirementOptions,
     PageOptions<'Denied' | 'Unidentified' | 'ChooseRole'> {
-  /** Gives the request's context, a string or a whole number. Anything else refuses. Without it, no context counts. */
+  /** Gives the request's context, a string or a whole number. Anything else refuses. Without it, only roles that hold everywhere admit. */
   readonly context?: (visit: ContextSource) => Awaitable<unknown>;
 }
 
@@ -56,7 +56,7 @@ export function roles(options: RolesOptions): Aspect {
   function verify(visit: Visit): Awaitable<Answer> {
     if (!visit.subject) return 'anonymous';
     return then(context?.(sourceIn(visit)), (found) => {
-      if (!context) return admit(visit, visit.access.in(undefined));
+      if (!context) return admit(visit, visit.access);
       visit.context = typeof found === 'string' || Number.isSafeInteger(found) ? String(found) : undefined;
       if (visit.context !== undefined) return admit(visit, visit.access);
       // Going on without it would escape the denials that hold in the context.
@@ -72,17 +72,19 @@ export function roles(options: RolesOptions): Aspect {
       rows === 'one' &&
       [access, ...choices.map(([, next]) => next)].some((one) => one && mayMeet(one, requires));
     return then(loads ? (visit.resource() as Promise<object>) : undefined, (record) => {
-      const meets = (one: Access | undefined): boolean =>
-        one !== undefined &&
-        mayMeet(one, requires) &&
-        (rows !== 'one' || one.can(action as string, resource as string, record));
+      const fails = (one: Access): boolean =>
+        !mayMeet(one, requires) || (rows === 'one' && !one.can(action as string, resource as string, record));
+      // A context that an outer aspect has set can deny here, but not grant.
+      const failing = (one: Access): Access | undefined =>
+        (context ? [one] : [one, one.in(undefined)]).find(fails);
+      const meets = (one: Access | undefined): boolean => one !== undefined && !failing(one);
       if (meets(access)) return 'granted';
       const helpful = choices.filter(([, next]) => meets(next)).map(([one]) => one);
       if (helpful.length > 0) {
         visit.explain({ detail: CHOICE, data: { roles: helpful } });
         return 'inactive';
       }
-      reportRefusal(access, requires, record);
+      reportRefusal(failing(access) ?? access, requires, record);
       const alone = (one: string): Access =>
         access.policy.accessOf(access.subject, { context: access.context, activeRoles: [one] });
       return deny(visit, choices.some(([one]) => meets(alone(one))) ? CONFLICT : undefined);
@@ -110,10 +112,18 @@ export function roles(options: RolesOptions): Aspect {
     effects: {
       async Activate(visit) {
         const chosen = String(visit.input.role);
-        const where = context && String(await context(sourceIn(visit)));
+        const where = context ? String(await context(sourceIn(visit))) : visit.context;
         if (visit.access.in(where).activating(chosen)) {
-          const { activeRoles = [] } = visit.session as { activeRoles?: string[] };
-          await visit.renewSession({ activeRoles: [...activeRoles, chosen] });
+          const { activeRoles: earlier } = visit.session as {
+            activeRoles?: { user: string; roles: string[] };
+          };
+          const user = visit.subject?.id;
+          await visit.renewSession({
+            activeRoles: {
+              user,
+              roles: [...(earlier && earlier.user === user ? earlier.roles : []), chosen],
+            },
+          });
         }
         return 'done';
       },

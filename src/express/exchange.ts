@@ -86,7 +86,9 @@ export class Exchange implements Surroundings, Scope {
 
   /** The latest visit of this request, until its response has ended. */
   get actor(): Actor | undefined {
-    return this.response.writableEnded ? undefined : this.request.visit;
+    const { writableEnded, closed, headersSent } = this.response;
+    // A handler whose client leaves before the answer has begun is let finish its work.
+    return writableEnded || (closed && headersSent) ? undefined : this.request.visit;
   }
 
   /** Does the work of this request, in its scope, and ends it properly if that fails. */
@@ -163,7 +165,14 @@ export class Exchange implements Surroundings, Scope {
     const inner = new VisitState(node, blueprint.timeLimit, input, this);
     const visit = new HttpVisit(
       inner,
-      { subject: this.identified, params, method, query: this.request.query },
+      // A guard further out may have found the context, and its denials must hold here too.
+      {
+        subject: this.identified,
+        context: this.request.visit?.context,
+        params,
+        method,
+        query: this.request.query,
+      },
       blueprint,
       this.#base,
     );

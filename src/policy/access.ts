@@ -69,11 +69,12 @@ export class BoundAccess implements Access {
     this.#bearings = bearings;
     this.#engine = engineOf(policy) as Engine;
     const plain = this.#engine.standingOf(subject, context, activeRoles);
-    const choice = plain.dormant.length > 0 ? (chosen?.() ?? []) : [];
-    const standing =
-      choice.length > 0
-        ? this.#engine.directory.narrow(plain, [...namesOf(plain.activated), ...choice])
-        : plain;
+    let standing = plain;
+    // In the order of choosing, so that a role chosen later for another context takes nothing away here.
+    for (const role of plain.dormant.length > 0 ? (chosen?.() ?? []) : []) {
+      const wider = this.#engine.directory.narrow(plain, [...namesOf(standing.activated), role]);
+      if (wider.dormant.length === 0) standing = wider;
+    }
     this.#dormant = plain.dormant.filter((role) => !standing.activated.includes(role));
     this.#standing = standing === plain ? plain : { ...standing, dormant: this.#dormant };
   }

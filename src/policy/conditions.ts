@@ -46,10 +46,11 @@ export function comparandOf({ condition, from }: Test, asker: Asker): unknown {
   return Array.isArray(value) ? Array.from(value, toWholeNumber) : toWholeNumber(value);
 }
 
-/** Only the one spelling counts, so that the users "7" and "007" are never both the owner 7. */
-function toWholeNumber(value: unknown): unknown {
+/** Text as a whole number. Only the one spelling counts, so that the users "7" and "007" are never both the owner 7. */
+export function toWholeNumber(value: unknown): unknown {
   if (typeof value !== 'string') return kindOf(value) === 'number' ? value : undefined;
-  if (!/^(0|-?[1-9]\d{0,17})$/.test(value)) return undefined;
+  if (!/^(0|-?[1-9]\d{0,18})$/.test(value) || BigInt.asIntN(64, BigInt(value)) !== BigInt(value))
+    return undefined;
   return Number.isSafeInteger(Number(value)) ? Number(value) : BigInt(value);
 }
 

@@ -1,9 +1,11 @@
+import { refuse, suggest } from '../model/problems.js';
 import { type Access, BoundAccess } from './access.js';
 import type { CheckedDocument, PolicyDocument } from './document.js';
 import { ENGINE, Engine, type Principal, type Situation } from './engine.js';
 import type { Decision } from './explain.js';
 import { type Entitlement, whatCan, whoCan } from './review.js';
 import { decide } from './rules.js';
+import { show } from './words.js';
 
 /** The circumstances of a decision. */
 export interface DecisionOptions extends Situation {
@@ -34,6 +36,18 @@ export interface Policy {
 
 const NO_OPTIONS: DecisionOptions = Object.freeze({});
 
+/** A context that is misspelt, or passed by itself, would be left out together with its denials. */
+function checked(options: DecisionOptions | undefined): DecisionOptions {
+  if (options === undefined) return NO_OPTIONS;
+  if (typeof options !== 'object' || options === null)
+    refuse(`The options are ${show(options)}.`, 'Write them like { context, record }.');
+  for (const key in options) {
+    if (key !== 'context' && key !== 'record' && key !== 'activeRoles')
+      refuse(`The option "${key}" is unknown.`, suggest(key, ['context', 'record', 'activeRoles']));
+  }
+  return options;
+}
+
 /**
  * Checks a document and compiles it. Throws one `PolicyError` that lists every problem.
  *
@@ -53,17 +67,20 @@ export function compilePolicy<More extends object>(document: PolicyDocument, mor
   const engine = new Engine(document);
   const policy: Policy = {
     document: engine.document,
-    can(subject, action, resource, { context, record, activeRoles } = NO_OPTIONS) {
+    can(subject, action, resource, options) {
+      const { context, record, activeRoles } = checked(options);
       const standing = engine.standingOf(subject, context, activeRoles);
       const target = engine.rules.about(action, resource);
       return target !== undefined && decide(target, standing, record, { subject, context });
     },
     explain: (subject, action, resource, options) =>
       policy.accessOf(subject, options).explain(action, resource, options?.record),
-    accessOf: (subject, { context, activeRoles } = NO_OPTIONS) =>
-      new BoundAccess({ policy, subject, activeRoles }, context),
-    whoCan: (action, resource, options) => whoCan(engine, action, resource, options?.context),
-    whatCan: (user, options) => whatCan(engine, user, options?.context),
+    accessOf(subject, options) {
+      const { context, activeRoles } = checked(options);
+      return new BoundAccess({ policy, subject, activeRoles }, context);
+    },
+    whoCan: (action, resource, options) => whoCan(engine, action, resource, checked(options).context),
+    whatCan: (user, options) => whatCan(engine, user, checked(options).context),
   };
   return Object.freeze(Object.defineProperty(Object.assign(policy, more), ENGINE, { value: engine }));
 }

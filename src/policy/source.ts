@@ -9,6 +9,8 @@ export interface PolicySource {
   /** The policy for a request that begins now. */
   current(): Policy | Promise<Policy>;
   report(violation: Violation): void;
+  /** Tells a stored policy that code names this role, so that this process refuses to remove it. */
+  rely(role: string, owner: string): void;
 }
 
 /** The key under which a stored policy has its source. */
@@ -18,5 +20,5 @@ export const SOURCE = Symbol.for('gateweave.policySource');
 export function sourceOf(given: unknown): PolicySource | undefined {
   if (!engineOf(given)) return (given as { [SOURCE]?: PolicySource } | undefined)?.[SOURCE];
   const fixed = (): Policy => given as Policy;
-  return { latest: fixed, current: fixed, report() {} };
+  return { latest: fixed, current: fixed, report() {}, rely() {} };
 }

@@ -21,8 +21,10 @@ export interface Dialect {
   compare(operand: Operand, op: Operator, kind: Kind, values: readonly Scalar[]): Predicate;
   /** True if the column has a value that could be compared. */
   isComparable(operand: Operand): Predicate;
+  /** A column's digits if it holds an integer that the driver would round, and else null. */
+  digits(ref: RawBuilder<unknown>): RawBuilder<unknown>;
   /** A column's value as a record has it. */
-  read(value: unknown, type: Kind): unknown;
+  read(value: unknown, digits: unknown, type: Kind): unknown;
   /** A value as the driver takes it. */
   write(value: unknown): unknown;
 }
@@ -30,6 +32,7 @@ export interface Dialect {
 /** True for no row. */
 export const NEVER: Predicate = sql`1 = 0`;
 
+const SAFE = sql.lit(Number.MAX_SAFE_INTEGER);
 const SIGNS = { eq: '=', ne: '<>', lt: '<', lte: '<=', gt: '>', gte: '>=', in: 'in', notIn: 'not in' };
 
 function apply(left: RawBuilder<unknown>, op: Operator, values: readonly unknown[]): Predicate {
@@ -51,7 +54,13 @@ const sqlite: Dialect = {
     return sql`typeof(${ref}) = 'text' and ${apply(sql`${sql.raw(wouldConvert ? '+' : '')}${ref} collate binary`, op, values)}`;
   },
   isComparable: ({ ref }) => sql`typeof(${ref}) in ('text', 'integer', 'real')`,
-  read: (value, type) => (type === 'boolean' && (value === 0 || value === 1) ? value === 1 : value),
+  digits: (ref) =>
+    sql`case when typeof(${ref}) = 'integer' and ${ref} not between -${SAFE} and ${SAFE} then cast(${ref} as text) end`,
+  read(value, digits, type) {
+    if (typeof digits === 'string') return BigInt(digits);
+    const number = typeof value === 'bigint' ? Number(value) : value;
+    return type === 'boolean' && (number === 0 || number === 1) ? number === 1 : number;
+  },
   write: (value) => (typeof value === 'boolean' ? Number(value) : value),
 };
 
@@ -76,8 +85,9 @@ const postgres: Dialect = {
   isComparable: ({ ref, type }) =>
     type === 'number' ? sql`cast(${ref} as text) <> 'NaN'` : sql`${ref} is not null`,
   write: (value) => value,
+  digits: () => sql`null`,
   // The driver gives bigint and numeric columns as text.
-  read(value, type) {
+  read(value, _digits, type) {
     if (type !== 'number' || typeof value !== 'string') return value;
     return /^-?\d+$/.test(value) && !Number.isSafeInteger(Number(value)) ? BigInt(value) : Number(value);
   },

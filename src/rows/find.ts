@@ -1,5 +1,5 @@
 import { type RawBuilder, sql } from 'kysely';
-import { kindOf } from '../policy/conditions.js';
+import { comparandKind, kindOf, toWholeNumber } from '../policy/conditions.js';
 import type { Connection, Dialect } from './dialects.js';
 import type { Table } from './shape.js';
 
@@ -13,21 +13,23 @@ export async function findRecord(
   dialect: Dialect,
   key: unknown,
 ): Promise<Row | undefined> {
+  const wanted = table.keyType === 'number' ? toWholeNumber(String(key)) : String(key);
   // A key from a URL can be anything, and PostgreSQL answers one of the wrong type with an error.
-  if (!(table.keyType === 'number' ? /^-?\d{1,18}$/ : /^[^\0]*$/).test(String(key)) || !kindOf(key))
-    return undefined;
+  // A number has one spelling, or /projects/07 would be project 7 without the denials of the context "7".
+  if (!kindOf(key) || !comparandKind(wanted)) return undefined;
   const columns: RawBuilder<unknown>[] = [];
   const joins: RawBuilder<unknown>[] = [];
-  const select = (alias: string, column: string): string => {
+  const select = (expression: RawBuilder<unknown>): string => {
     const name = `c${columns.length}`;
-    columns.push(sql`${sql.ref(`${alias}.${column}`)} as ${sql.id(name)}`);
+    columns.push(sql`${expression} as ${sql.id(name)}`);
     return name;
   };
   const plan = ({ key: keyColumn, fields, relations }: Table, alias: string): ((row: Row) => Row | null) => {
-    const present = select(alias, keyColumn);
+    const present = select(sql.ref(`${alias}.${keyColumn}`));
     const own = [...fields].map(([name, { column, type }]) => {
-      const selected = select(alias, column);
-      return (row: Row) => [name, dialect.read(row[selected], type)];
+      const ref = sql.ref(`${alias}.${column}`);
+      const [value, digits] = [select(ref), select(dialect.digits(ref))];
+      return (row: Row) => [name, dialect.read(row[value], row[digits], type)];
     });
     const related = [...relations].map(([name, { column, target }]) => {
       const inner = `t${joins.length + 1}`;

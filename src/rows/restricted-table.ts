@@ -49,6 +49,7 @@ export function restrictedTable<Found = Row>(
   const where = (access: Access, action: string, alias = table.name): Predicate =>
     sql`(${toPredicate(access.filter(action, resource), table, alias, dialect)})`;
 
+  const keyColumns = [sql.ref(table.key).as('found'), dialect.digits(sql.ref(table.key)).as('digits')];
   const storable = (values: Row): Row =>
     Object.fromEntries(Object.entries(values).map(([column, value]) => [column, dialect.write(value)]));
 
@@ -65,7 +66,7 @@ export function restrictedTable<Found = Row>(
   ): Promise<unknown[]> => {
     const allowed = permitted(access, action);
     return atomically(db, async (trx) => {
-      const keys = (await run(trx, allowed)).map((row) => Object.values(row)[0]);
+      const keys = (await run(trx, allowed)).map((row) => dialect.read(row.found, row.digits, table.keyType));
       for (let start = 0; start < keys.length; start += KEYS_A_QUERY) {
         const some = keys.slice(start, start + KEYS_A_QUERY);
         const inside = sql<number>`case when ${allowed} then 1 else 0 end`.as('inside');
@@ -88,18 +89,20 @@ export function restrictedTable<Found = Row>(
     find: (wanted) => findRecord(db, table, dialect, wanted) as Promise<Found | undefined>,
     async insert(access, values, action = 'create') {
       const [made] = await write(access, action, (trx) =>
-        trx.insertInto(table.name).values(storable(values)).returning(table.key).execute(),
+        trx.insertInto(table.name).values(storable(values)).returning(keyColumns).execute(),
       );
       return made;
     },
     async update(access, match, values, action = 'update') {
+      if (Object.values(values).every((value) => value === undefined))
+        refuse('The update has no values.', 'Name at least one column.');
       const changed = await write(access, action, (trx, allowed) =>
         trx
           .updateTable(table.name)
           .set(storable(values))
           .where(toMatch(match, dialect))
           .where(allowed)
-          .returning(table.key)
+          .returning(keyColumns)
           .execute(),
       );
       return changed.length;

@@ -1,6 +1,5 @@
 import type { Request } from 'express';
 import type { NavigationNode } from '../model/declare.js';
-import { toList } from '../model/statechart.js';
 import type { Client, Explanation, Input, Params, Subject, Visit } from '../model/visit.js';
 import { type Access, BoundAccess } from '../policy/access.js';
 import type { Policy } from '../policy/policy.js';
@@ -95,7 +94,7 @@ export class LiveVisit implements Visit {
       throw new Error(
         'This site has no policy. Pass store.policy, or what createPolicy() returns, to weave() as "policy".',
       );
-    const chosen = (): readonly string[] => toList(inner.session.read().activeRoles as string[] | undefined);
+    const chosen = (): readonly string[] => inner.rolesChosenBy(this.#subject);
     return new BoundAccess(
       { policy, subject: this.#subject, chosen, report: (violation) => inner.report(violation) },
       this.context,
@@ -216,6 +215,14 @@ export class VisitState {
   /** How many undo functions are registered. */
   get undoCount(): number {
     return this.#undo?.size ?? 0;
+  }
+
+  /** The dormant roles that a subject has switched on in this session. An application without sessions has none. */
+  rolesChosenBy(subject: Subject | undefined): readonly string[] {
+    const { request } = this.surroundings;
+    if (request && !request.session) return [];
+    const choice = this.session.read().activeRoles as { user?: string; roles?: string[] } | undefined;
+    return (choice?.user === subject?.id && choice?.roles) || [];
   }
 
   /** Passes a refusal on to the trace, the audit log and the site's alarm. */

@@ -29,7 +29,7 @@ export function currentAccess(): Access {
  * await runAs(policy.accessOf({ id: 'user1' }, { context: 'project1' }), () => tasks.archive());
  */
 export async function runAs<T>(access: Access, work: () => Awaitable<T>): Promise<T> {
-  if (typeof access?.can !== 'function')
+  if (typeof access?.refuse !== 'function')
     throw new TypeError('runAs needs an access: visit.access, or policy.accessOf(subject).');
   return actingAs({ access, subject: toSubject(access.subject) }, work);
 }

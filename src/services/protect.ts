@@ -59,11 +59,13 @@ export function protect<Service extends object>(
       if (record || rows) call.needSome();
       if (!rows) call.need((await record?.(...parameters)) ?? undefined);
       const result: unknown = await Reflect.apply(Reflect.get(service, name) as Method, service, parameters);
+      if (result === service) return wrapper;
       return rows === 'returned' ? call.sift(result) : result;
     };
     return [name, checked];
   });
-  return Object.freeze(Object.fromEntries(methods));
+  const wrapper: Protected<Service> = Object.freeze(Object.fromEntries(methods));
+  return wrapper;
 }
 
 /** The checks of one call. */

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { Violation } from '../policy/violation.js';
 import { usingStore } from '../run/flow-store.js';
+import { pageSize } from './page-size.js';
 import type { Database } from './schema.js';
 
 /** Something that happened. */
@@ -57,13 +58,14 @@ export class AuditLog implements Audit {
     this.#retention = days * 24 * 60 * MINUTE;
   }
 
-  async list({ kind, user, before, limit = 100 }: AuditQuery = {}): Promise<AuditEntry[]> {
+  async list({ kind, user, before, limit }: AuditQuery = {}): Promise<AuditEntry[]> {
     await this.settled();
     let query = this.#db.selectFrom('gateweave_audit').selectAll().where('expires_at', '>', Date.now());
     if (kind !== undefined) query = query.where('kind', '=', kind);
     if (user !== undefined) query = query.where('actor', '=', user);
     if (before !== undefined) query = query.where('id', '<', before);
-    const rows = await usingStore(() => query.orderBy('id', 'desc').limit(limit).execute());
+    const page = query.orderBy('id', 'desc').limit(pageSize(limit));
+    const rows = await usingStore(() => page.execute());
     return rows.map((row) => ({
       id: row.id,
       at: new Date(Number(row.made_at)),
@@ -88,7 +90,13 @@ export class AuditLog implements Audit {
     const row = { id, made_at: now, kind, actor: user, summary: summary.slice(0, LONGEST_SUMMARY) };
     await db
       .insertInto('gateweave_audit')
-      .values({ ...row, details: JSON.stringify(details), expires_at: Math.round(now + this.#retention) })
+      .values({
+        ...row,
+        details: JSON.stringify(details, (_key, value) =>
+          typeof value === 'bigint' ? String(value) : value,
+        ),
+        expires_at: Math.round(now + this.#retention),
+      })
       .execute();
   }
 

@@ -95,8 +95,13 @@ export async function openStore(url: string, options: StoreOptions = {}): Promis
   };
 }
 
+/** The file that a URL names, if it is one for SQLite. */
+export function sqliteFileOf(url: string): string | undefined {
+  return /^sqlite:(?:\/\/)?(.+)$/s.exec(url)?.[1];
+}
+
 async function connect(url: string): Promise<Database> {
-  const file = /^sqlite:(?:\/\/)?(.+)$/s.exec(url)?.[1];
+  const file = sqliteFileOf(url);
   if (!file) {
     // Only the scheme is repeated, because the rest may hold a password.
     const scheme = /^[a-z][\w+]*:/i.exec(url)?.[0] ?? 'no scheme';

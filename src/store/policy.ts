@@ -1,13 +1,20 @@
-import { administratorsOf, MANAGE } from '../policy/administrators.js';
-import type { CheckedDocument, PolicyDocument } from '../policy/document.js';
-import { applyDifference, type Difference, differenceOf, summarise } from '../policy/facts.js';
-import { compilePolicy, type Policy } from '../policy/policy.js';
+import type { PolicyDocument } from '../policy/document.js';
+import { applyDifference, type Difference, summarise } from '../policy/facts.js';
+import { compilePolicy } from '../policy/policy.js';
 import { refusePolicy } from '../policy/policy-error.js';
 import { type PolicySource, SOURCE } from '../policy/source.js';
 import { usingStore } from '../run/flow-store.js';
-import { enabledAmong } from './accounts.js';
 import type { AuditLog } from './audit.js';
 import { lock } from './counters.js';
+import { pageSize } from './page-size.js';
+import {
+  checkChangeOptions,
+  edited,
+  keepAdministrator,
+  type Prepared,
+  prepare,
+  type Rewrite,
+} from './policy-change.js';
 import type { Database } from './schema.js';
 import {
   type ChangeOptions,
@@ -18,15 +25,6 @@ import {
   type StoredPolicy,
 } from './stored-policy.js';
 
-type Rewrite = (base: PolicyRevision) => PolicyDocument;
-
-/** A change that is checked and ready to write. */
-interface Prepared {
-  readonly base: PolicyRevision;
-  readonly next: PolicyRevision;
-  readonly difference: Difference;
-}
-
 const ROW = 'current';
 
 /** The policy on a database: one row with the document, and one for each change. */
@@ -34,6 +32,7 @@ export class PolicyStore implements StoredPolicy {
   readonly [SOURCE]: PolicySource;
   readonly #db: Database;
   readonly #audit: AuditLog;
+  readonly #needed = new Map<string, string>();
   #revision = 0;
   /** The newest policy seen, as text until somebody needs it. */
   #latest: PolicyRevision | string = '{"roles":{}}';
@@ -46,6 +45,7 @@ export class PolicyStore implements StoredPolicy {
       latest: () => this.#compiled(),
       current: () => this.current(),
       report: (violation) => audit.report(violation),
+      rely: (role, owner) => void this.#needed.set(role, owner),
     };
   }
 
@@ -80,27 +80,20 @@ export class PolicyStore implements StoredPolicy {
   }
 
   change(edit: (draft: PolicyDraft) => unknown, options: ChangeOptions): Promise<PolicyRevision> {
-    return this.#commit(({ document }) => {
-      const draft = draftOf(document);
-      if (edit(draft) instanceof Promise)
-        throw new TypeError('A change to the policy must be synchronous. Fetch what it needs first.');
-      return draft;
-    }, options);
+    return this.#commit(({ document }) => edited(document, edit), options);
   }
 
   replace(document: PolicyDocument, options: ChangeOptions): Promise<PolicyRevision> {
     return this.#commit(() => document, options);
   }
 
-  async history({
-    before,
-    limit = 100,
-  }: Parameters<StoredPolicy['history']>[0] = {}): Promise<PolicyChange[]> {
+  async history({ before, limit }: Parameters<StoredPolicy['history']>[0] = {}): Promise<PolicyChange[]> {
     let query = this.#db
       .selectFrom('gateweave_policy_changes')
       .select(['revision', 'made_at', 'author', 'note', 'summary']);
     if (before !== undefined) query = query.where('revision', '<', before);
-    const rows = await usingStore(() => query.orderBy('revision', 'desc').limit(limit).execute());
+    const page = query.orderBy('revision', 'desc').limit(pageSize(limit));
+    const rows = await usingStore(() => page.execute());
     return rows.map(({ made_at, ...row }) => ({ ...row, at: new Date(Number(made_at)) }));
   }
 
@@ -137,19 +130,18 @@ export class PolicyStore implements StoredPolicy {
   }
 
   async #write(rewrite: Rewrite, options: ChangeOptions): Promise<PolicyRevision> {
-    if (typeof options?.author !== 'string' || options.author === '')
-      throw new TypeError(
-        'A change to the policy needs an "author": the id of a user, or the name of a program.',
-      );
+    checkChangeOptions(options);
     // Before the lock is taken, because a large policy takes a while.
-    let prepared = prepare(await this.current(), rewrite, options);
+    let prepared = prepare(await this.current(), rewrite, options.basedOn, this.#needed);
+    if (options.dryRun)
+      return keepAdministrator(this.#db, prepared.base, prepared.next).then(() => prepared.next);
     const refusal = await usingStore(() =>
       this.#db.transaction().execute(async (trx): Promise<[unknown] | undefined> => {
         await lock(trx, 'policy');
         await this.refresh(trx);
         try {
           if (this.#revision !== prepared.base.revision)
-            prepared = prepare(this.#compiled(), rewrite, options);
+            prepared = prepare(this.#compiled(), rewrite, options.basedOn, this.#needed);
           await keepAdministrator(trx, prepared.base, prepared.next);
         } catch (error) {
           return [error];
@@ -190,33 +182,5 @@ export class PolicyStore implements StoredPolicy {
       })
       .execute();
     await this.#audit.writeIn(trx, { kind: 'change', user: author, summary, details: { revision, note } });
-  }
-}
-
-function prepare(base: PolicyRevision, rewrite: Rewrite, { basedOn }: ChangeOptions): Prepared {
-  if (basedOn !== undefined && basedOn !== base.revision) throw new PolicyConflict(basedOn, base.revision);
-  const next = compilePolicy(rewrite(base), { revision: base.revision + 1 });
-  const difference = differenceOf(base.document, next.document);
-  return { base, difference, next: difference.added.length + difference.removed.length > 0 ? next : base };
-}
-
-function draftOf({ assignments, roles, separations, contexts = {} }: CheckedDocument): PolicyDraft {
-  // Assignments are many and frozen, so only their list is copied.
-  return {
-    ...structuredClone({ roles, separations, contexts }),
-    assignments: [...assignments],
-  } as PolicyDraft;
-}
-
-/** Refuses a change that leaves nobody who can undo it. */
-export async function keepAdministrator(db: Database, before: Policy, after: Policy): Promise<void> {
-  const [old, remaining] = [administratorsOf(before), administratorsOf(after)];
-  // Where administrators are built-in accounts, one that is misspelt or disabled is no successor.
-  const lacksAccount = async (): Promise<boolean> =>
-    (await enabledAmong(db, old)) && !(await enabledAmong(db, remaining));
-  if (old.length > 0 && (remaining.length === 0 || (await lacksAccount()))) {
-    refusePolicy(
-      `This would remove the last administrator. First give another user a role that may ${MANAGE.action} ${MANAGE.resource} everywhere.`,
-    );
   }
 }

@@ -37,6 +37,8 @@ export interface ChangeOptions {
   readonly note?: string | undefined;
   /** The revision that the author saw. If there is a newer one, the change is refused with a `PolicyConflict`. */
   readonly basedOn?: number | undefined;
+  /** Checks the change and gives its result, but stores nothing. */
+  readonly dryRun?: boolean;
 }
 
 /** One entry of the history. */

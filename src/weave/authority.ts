@@ -22,6 +22,7 @@ export function readAuthority(
   const need = (owner: string, roles: readonly string[]): void => {
     if (policy === undefined)
       report(`${owner} asks about roles, and the site has no policy.`, 'Pass "policy" to weave().');
+    for (const role of roles) source?.rely(role, owner);
     for (const role of known ? roles.filter((name) => !known.has(name)) : [])
       report(
         `${owner} names the role "${role}", which the policy lacks.`,
@@ -33,6 +34,16 @@ export function readAuthority(
       if (requires) need(label(member), 'roles' in requires ? requires.roles : []);
     const roles = member.kind === 'node' ? checkPageflow(member as NavigationNode, nodes, report) : [];
     if (roles.length > 0) need(`The pageflow of "${member.name}"`, roles);
+  }
+  for (const { node, layers: around } of nodes.values()) {
+    const asker = around.find(({ states }) =>
+      [...states.values()].some(({ requires }) => requires && 'rows' in requires && requires.rows === 'one'),
+    );
+    if (asker && !node.load)
+      report(
+        `"${asker.name}" checks the one record of "${node.name}", which has no "load".`,
+        'Add it, or ask for other rows.',
+      );
   }
   if (!source || !onViolation) return source;
   return {

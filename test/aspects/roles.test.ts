@@ -1,10 +1,12 @@
+import express from 'express';
 import { node, weave } from 'gateweave';
 import { accessControl, roles } from 'gateweave/aspects';
+import { guard, router } from 'gateweave/express';
 import { menu } from 'gateweave/nodes';
 import { createPolicy } from 'gateweave/policy';
 import { visitor } from 'gateweave/testing';
 import { describe, expect, test, vi } from 'vitest';
-import { byHeader, open } from '../support/http.js';
+import { byHeader, Client, listen, open } from '../support/http.js';
 import { allow, ann, assign, deny, TASKS, TILL } from '../support/policies.js';
 import { gate, home, question, siteOf } from '../support/sites.js';
 import { temporaryStore, users } from '../support/stores.js';
@@ -75,6 +77,25 @@ describe('pages', () => {
       policy,
     });
     expect((await site.visit(page, { subject: ann })).state).toBe('Inner.Denied');
+  });
+
+  test('but the denials of that context hold in it, also under a second guard', async () => {
+    const [outer, inner] = [node('Outer', {}), node('Inner', {})];
+    const reading = roles({ name: 'Reading', action: 'read', resource: 'Task', contains: [inner] });
+    const site = siteOf(
+      [outer, inner],
+      [roles({ role: 'viewer', context: inProject, contains: [outer] }), reading],
+      { policy },
+    );
+    const show = vi.fn((req, res) => res.send(req.visit.context));
+    const [first, second] = [outer, inner].map((one) =>
+      guard(site, one, { identify: () => ({ id: 'bob' }) }),
+    );
+    const client = new Client(
+      await listen(express().use('/:project', first).get('/:project/tasks', second, show)),
+    );
+    expect([(await client.get('/p2/tasks')).status, show.mock.calls]).toEqual([403, []]);
+    expect((await client.get('/p1/tasks')).text).toBe('p1');
   });
 
   test('a refusal reaches the alarm and the trace with its grounds, and a probe reports nothing', async () => {
@@ -160,7 +181,13 @@ describe('pages', () => {
     await expect(serve(options)).rejects.toThrow(message);
   });
 
-  test('so does a missing or a wrong policy', async () => {
+  test('so does a missing or a wrong policy, and a missing load', async () => {
+    const bare = node('Bare', {});
+    expect(() =>
+      siteOf([bare], [roles({ action: 'read', resource: 'Task', rows: 'one', contains: [bare] })], {
+        policy,
+      }),
+    ).toThrow(/has no "load"/);
     await expect(serve({ role: 'boss' }, { policy: undefined })).rejects.toThrow(
       /has no policy.*Pass "policy"/,
     );
@@ -222,6 +249,45 @@ describe('dynamic separation in a session', () => {
     expect((await client.get('/open')).status).toBe(200);
   });
 
+  test('a choice belongs to its user, and a site without sessions has none', async () => {
+    const { site } = shop({ ...TILL, assignments: [...TILL.assignments, ...assign('bob auditor')] });
+    const client = await open(site, { identify: byHeader });
+    const headers = { 'X-User': 'ann' };
+    expect(
+      (
+        await client.reply(
+          await client.get('/open', { headers }),
+          'activate',
+          { role: 'cashier' },
+          { headers },
+        )
+      ).status,
+    ).toBe(200);
+    expect((await client.get('/open', { headers: { 'X-User': 'bob' } })).form.events).toContain('activate');
+    const news = node('News', { path: '/news', show: (_req, res) => res.end() });
+    const plain = siteOf([news], [roles({ role: 'reader', contains: [news] })], {
+      policy: createPolicy(TILL),
+    });
+    expect(
+      (await new Client(await listen(express().use(router(plain, { identify: () => ann })))).get('/news'))
+        .status,
+    ).toBe(200);
+  });
+
+  test('a choice in another context takes nothing away from an earlier one', () => {
+    const separations = [{ kind: 'dynamic', roles: ['cashier', 'auditor', 'reader'] }];
+    const access = createPolicy({
+      ...TILL,
+      separations,
+      assignments: assign('ann cashier s1', 'ann auditor', 'ann reader s2'),
+    }).accessOf(ann);
+    const later = access.in('s1').activating('cashier').in('s2').activating('auditor');
+    expect([later.roles, later.in('s1').roles]).toEqual([
+      ['auditor', 'staff'],
+      ['cashier', 'staff'],
+    ]);
+  });
+
   test('a role that is not held cannot be chosen', async () => {
     const clerk = visitor(
       shop({ ...TILL, roles: { ...TILL.roles, owner: { permissions: [allow('open', 'Till')] } } }).site,
@@ -267,6 +333,9 @@ test('field case 19: a role revoked while a flow waits is gone when it resumes',
     403,
     [],
   ]);
+  await expect(store.policy.replace({ roles: {} }, { author: 'root' })).rejects.toThrow(
+    /Aspect "Roles" names the role "boss"/,
+  );
   await store.close();
   vi.spyOn(console, 'error').mockImplementation(() => {});
   expect([(await client.get('/page')).status, show.mock.calls]).toEqual([503, []]);

@@ -28,6 +28,13 @@ describe('can', () => {
       expect(() => policy.can({ id: 'bob' }, 'read', 'Task', { context })).toThrow(/Pass a string/);
   });
 
+  test('a context that is misspelt or misplaced is an error, and not left out', () => {
+    for (const options of ['p2', { contxt: 'p2' }, null]) {
+      expect(() => policy.can({ id: 'bob' }, 'read', 'Task', options)).toThrow(TypeError);
+      expect(() => policy.accessOf({ id: 'bob' }, options)).toThrow(/context/);
+    }
+  });
+
   test('an inherited denial wins, and holds unless it is false', () => {
     const updates = (record) => policy.can({ id: 'cat' }, 'update', 'Task', { record });
     expect([task, { state: 'closed' }, { state: null }, {}, { state: 7 }, undefined].map(updates)).toEqual([

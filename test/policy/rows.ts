@@ -29,14 +29,16 @@ export function describeRows(connect) {
     const db = await connect();
     for (const statement of [
       'create table projects (code text primary key, open boolean)',
-      "create table tasks (id integer primary key, title text, done boolean, owner_name text default 'bob', project_id text)",
+      "create table tasks (id bigint primary key, title text, done boolean, owner_name text default 'bob', project_id text)",
       "insert into projects values ('p1', true), ('p2', false)",
       "insert into tasks values (1, 'a', false, 'ann', 'p1'), (2, 'b', false, 'ann', 'p1'), (3, 'c', false, 'bob', 'p1'), (4, 'd', true, 'ann', 'p2'), (5, 'e', null, 'ann', 'gone'), (6, 'f', null, null, null)",
     ])
       await sql.raw(statement).execute(db);
     const tasks = restrictedTable(db, 'Task', SHAPE);
     const column = async (name, query = db.selectFrom('tasks')) =>
-      (await query.select(name).orderBy('id').execute()).map((row) => row[name]);
+      (await query.select(name).orderBy('id').execute()).map((row) =>
+        name === 'id' ? Number(row.id) : row[name],
+      );
     const visible = (access) => column('id', db.selectFrom('tasks').where(tasks.where(access, 'read')));
     return { db, tasks, visible, column, titles: async () => (await column('title')).join('') };
   }
@@ -71,7 +73,7 @@ export function describeRows(connect) {
       project: { code: 'p2', open: false },
     });
     expect((await tasks.find(5)).project).toBe(null);
-    for (const key of [9, 'abc', '1 or 1=1', '1'.repeat(30), undefined, null, ['1'], {}])
+    for (const key of [9, '04', 'abc', '1 or 1=1', '1'.repeat(30), undefined, null, ['1'], {}])
       expect(await tasks.find(key)).toBe(undefined);
     expect(tasks.fields).toMatchObject({ owner: 'string', 'project.open': 'boolean' });
   });
@@ -120,6 +122,16 @@ export function describeRows(connect) {
     const { tasks, titles, visible } = await open();
     await expect(tasks.update(mine, { done: false }, { title: 'X', ...move })).rejects.toThrow(AccessDenied);
     expect([await titles(), await visible(mine)]).toEqual(['abcdef', [1, 2]]);
+  });
+
+  test('keys past 2^53 are not taken for their neighbours', async () => {
+    const { db, tasks } = await open();
+    const [low, high] = [2n ** 53n, 2n ** 53n + 1n];
+    for (const id of [low, high])
+      expect(await tasks.insert(mine, { id, owner_name: 'ann', project_id: 'p1' })).toBe(id);
+    await expect(tasks.update(mine, { id: high }, { owner_name: 'bob' })).rejects.toThrow(AccessDenied);
+    expect(await tasks.find(String(high))).toMatchObject({ id: high, owner: 'ann' });
+    expect(await tasks.in(db).update(mine, { id: high }, { title: 'X' })).toBe(1);
   });
 
   test('an insert is judged as stored, with its defaults', async () => {

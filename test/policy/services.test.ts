@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import express from 'express';
 import { node } from 'gateweave';
@@ -43,6 +44,12 @@ describe('protect', () => {
     await expect(notes.list()).rejects.toThrow(/No request is under way.*runAs/);
     expect(plain.ran).toEqual([]);
     expect(await as(allow('list', 'Note'))(notes.list)).toHaveLength(3);
+  });
+
+  test('a method that returns its object gives the wrapper', async () => {
+    const plain = { chain: () => plain };
+    const wrapper = protect('Note', plain);
+    expect(await as(allow('chain', 'Note'))(wrapper.chain)).toBe(wrapper);
   });
 
   test('results are sifted, and a record is checked before the method runs', async () => {
@@ -150,6 +157,20 @@ describe('currentSubject', () => {
       ['ann', 'ann'],
       [null, 'bob'],
     ]);
+  });
+
+  test('a stream whose client has left no longer acts as its subject', async () => {
+    const afterClose = vi.fn();
+    const show = async (_req, res) => {
+      res.write(currentSubject().id);
+      await once(res, 'close');
+      afterClose(currentSubject());
+    };
+    const { origin } = await open(siteOf([node('Stream', { path: '/stream', public: true, show })]), {
+      identify: () => ann,
+    });
+    await (await fetch(`${origin}/stream`)).body.cancel();
+    await vi.waitFor(() => expect(afterClose.mock.calls).toEqual([[undefined]]));
   });
 
   test('runAs nests, and ends with its work', async () => {

@@ -54,6 +54,17 @@ describe('the stored policy', () => {
     await expect(policy.change(async (draft) => draft.assignments.pop(), by)).rejects.toThrow(
       /must be synchronous/,
     );
+    await expect(policy.change(async () => Promise.reject(new Error('Later')), by)).rejects.toThrow(
+      /must be synchronous/,
+    );
+    await expect(policy.change((draft) => ({ ...draft, assignments: [] }), by)).rejects.toThrow(
+      /use replace/,
+    );
+    await expect(
+      policy.change((draft) => draft.assignments.push({ user: 'ann', role: 'boss', context: undefined }), by),
+    ).rejects.toThrow(/context.*is undefined/);
+    for (const more of [{ basedon: 1 }, { basedOn: '1' }])
+      await expect(policy.change(add('ann boss'), { ...by, ...more })).rejects.toThrow(/"basedOn"/);
     await expect(policy.change(add('ann boss'), {})).rejects.toThrow(/needs an "author"/);
     await expect(policy.change(add('ann boss'), { ...by, basedOn: 0 })).rejects.toThrow(PolicyConflict);
     expect((await policy.change(add('cat boss'), by)).revision).toBe(1);
