@@ -100,7 +100,11 @@ export function limit(options: LimitOptions): Aspect {
     machine: {
       initial: 'VerifyQuota',
       states: {
-        VerifyQuota: { on: { available: 'Charge', exhausted: 'Exhausted', anonymous: 'Unidentified' } },
+        VerifyQuota: {
+          on: { available: 'Charge', exhausted: 'Exhausted', anonymous: 'Unidentified' },
+          // The console finds a site's quotas by this.
+          meta: { quota: { name, allowance } },
+        },
         Charge: { on: { charged: 'OK', exhausted: 'Exhausted' } },
         Exhausted: { type: 'final', meta: { status: 429, title: 'Quota used up' } },
         Unidentified: { type: 'final', meta: { status: 401, title: 'Log on first' } },

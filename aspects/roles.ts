@@ -47,7 +47,10 @@ export function roles(options: RolesOptions): Aspect {
     ...unknown
   } = options;
   refuseUnknown(name, unknown);
-  const requires = toRequirement(name, { role, action, resource, rows });
+  const requires = {
+    ...toRequirement(name, { role, action, resource, rows }),
+    contextual: context !== undefined,
+  };
   if ('context' in options && typeof context !== 'function')
     throw new TypeError(`The "context" of "${name}" is no function. Write ({ params }) => params.project.`);
   const notice = noticePage(`${name}Notice`, { layout });

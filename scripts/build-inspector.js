@@ -1,4 +1,4 @@
-// Bundles the inspector's page, so that the package needs no build step and the page no other host.
+// Bundles the inspector's page and the console's script, so that the package needs no build step and they no other host.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
@@ -11,6 +11,16 @@ const { metafile } = await build({
   format: 'esm',
   target: 'es2022',
   metafile: true,
+  logLevel: 'warning',
+});
+
+await build({
+  entryPoints: ['console.ts', 'console.css'].map((name) => `src/admin/ui/${name}`),
+  outdir: 'dist/admin',
+  bundle: true,
+  minify: true,
+  format: 'esm',
+  target: 'es2022',
   logLevel: 'warning',
 });
 

@@ -1,7 +1,7 @@
 import type { PageVisit, Visit } from 'gateweave';
 import type { Layout } from 'gateweave/nodes';
 import type { VNode } from 'preact';
-import { frame, Links, type Section } from '../support/frame.js';
+import { consoleLink, frame, Links, type Section } from '../support/frame.js';
 
 const SECTIONS = { Project: 'Overview', Activities: 'Activities', Timesheet: 'Timesheet' };
 
@@ -58,6 +58,6 @@ export const layout: Layout = frame({
   icon: 'M1 2h8v3H1zm3 4.5h9v3H4zM8 11h7v3H8z',
   footer: 'Its projects are made up.',
   styles: STYLES,
-  sections,
+  sections: async (visit) => [...(await sections(visit)), ...consoleLink(visit)],
   strip: contextSwitcher,
 });

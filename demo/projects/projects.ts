@@ -50,5 +50,18 @@ export async function openProjects(store: Store): Promise<Demo> {
     aspects: [access],
     policy: store.policy,
   });
-  return { site, store, users: store.accounts, layout, hint };
+  const resources = {
+    Activity: { actions: ['listRoots'], fields: services.activityTable.fields },
+    Allocation: {
+      actions: ['listByDay', 'listForActivity'],
+      fields: {
+        day: 'string',
+        hours: 'number',
+        'user.id': 'string',
+        'activity.id': 'string',
+        'project.id': 'string',
+      },
+    },
+  } as const;
+  return { site, store, users: store.accounts, layout, hint, console: { resources } };
 }

@@ -1,6 +1,7 @@
 import express, { type ErrorRequestHandler, type Express } from 'express';
 import session from 'express-session';
 import { node, weave } from 'gateweave';
+import { admin } from 'gateweave/admin';
 import { loggedOnUser } from 'gateweave/aspects';
 import { router } from 'gateweave/express';
 import { inspector } from 'gateweave/inspector';
@@ -8,12 +9,17 @@ import { noticePage } from 'gateweave/nodes';
 import type { Demo } from './demo.js';
 
 /** The Express application that serves a demo. */
-export function createApp({ site, store, users, layout }: Demo, secret: string): Express {
+export function createApp(
+  { site, store, users, layout, console: vocabulary }: Demo,
+  secret: string,
+): Express {
   const cookie = { sameSite: 'lax', secure: 'auto', maxAge: 12 * 60 * 60_000 } as const;
-  return express()
+  const app = express()
     .disable('x-powered-by')
     .use('/_gateweave', inspector(site))
-    .use(session({ secret, cookie, store: store.sessions, resave: false, saveUninitialized: false }))
+    .use(session({ secret, cookie, store: store.sessions, resave: false, saveUninitialized: false }));
+  if (vocabulary) app.use('/admin', admin(site, { store, users, ...vocabulary }));
+  return app
     .use(
       router(site, {
         store,

@@ -1,4 +1,5 @@
 import type { Site } from 'gateweave';
+import type { AdminOptions } from 'gateweave/admin';
 import type { Users } from 'gateweave/aspects';
 import type { Layout } from 'gateweave/nodes';
 import { AccountError, openStore, type Store } from 'gateweave/store';
@@ -9,6 +10,8 @@ export interface Demo {
   readonly store: Store;
   readonly users: Users;
   readonly layout: Layout;
+  /** Set if the demo has the administration console: what can be chosen there. */
+  readonly console?: Pick<AdminOptions, 'resources' | 'attributes'>;
   /** Which accounts to try. */
   readonly hint: string;
 }

@@ -50,6 +50,11 @@ function Visitor({
   );
 }
 
+/** The link to the administration console, for those who may use it. */
+export function consoleLink({ access, home }: PageVisit): Section[] {
+  return access.in(undefined).can('manage', 'Gateweave') ? [{ label: 'Console', href: `${home}admin/` }] : [];
+}
+
 /** Links, of which one may be marked as the current one. */
 export function Links({ sections }: { sections: readonly Section[] }): VNode {
   return (

@@ -1,5 +1,5 @@
 import type { Layout } from 'gateweave/nodes';
-import { frame } from '../support/frame.js';
+import { consoleLink, frame } from '../support/frame.js';
 
 /** The nodes that the header of every page links to. */
 export const HEADER_LINKS = ['Start', 'ListUsers', 'AddUser', 'LogOff'];
@@ -9,11 +9,12 @@ export const layout: Layout = frame({
   brand: 'User Admin',
   icon: 'M8 1a3 3 0 1 0 0 6 3 3 0 0 0 0-6zM2 15a6 6 0 0 1 12 0z',
   footer: 'Its users are made up.',
-  sections: ({ subject, href, node }) =>
-    subject
+  sections: (visit) =>
+    visit.subject
       ? [
-          { label: 'Users', href: href('ListUsers'), current: node === 'ListUsers' },
-          { label: 'Add a user', href: href('AddUser'), current: node === 'AddUser' },
+          { label: 'Users', href: visit.href('ListUsers'), current: visit.node === 'ListUsers' },
+          { label: 'Add a user', href: visit.href('AddUser'), current: visit.node === 'AddUser' },
+          ...consoleLink(visit),
         ]
       : [],
 });

@@ -61,5 +61,8 @@ export async function openUsers(store: Store): Promise<Demo> {
     aspects: [access],
     policy: store.policy,
   });
-  return { site, store, users, layout, hint };
+  const resources = {
+    User: { actions: ['read', 'create', 'update', 'delete'], fields: people.table.fields },
+  };
+  return { site, store, users, layout, hint, console: { resources, attributes: ['group'] } };
 }

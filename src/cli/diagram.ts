@@ -1,6 +1,7 @@
 import { machineConfig, siteConfig } from '../diagram/config.js';
 import { describeSite } from '../diagram/describe.js';
 import { toMermaid } from '../diagram/mermaid.js';
+import { toSvg } from '../diagram/svg.js';
 import { blueprintOf, findNode } from '../run/site.js';
 import { loadSite } from './load-site.js';
 
@@ -23,6 +24,5 @@ export async function diagram(file: string, { node: name, format }: DiagramOptio
   if (format === 'json')
     return JSON.stringify(node ? machineConfig(site.machine(node.name)) : siteConfig(model), undefined, 2);
   if (format === 'mermaid') return toMermaid(model, node);
-  // ELK is large, and only this format needs it.
-  return (await import('../diagram/svg.js')).toSvg(model, node);
+  return toSvg(model, node);
 }

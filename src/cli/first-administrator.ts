@@ -2,6 +2,7 @@ import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
 import { MANAGE } from '../policy/administrators.js';
 import { toId } from '../store/accounts.js';
+import { accountsAmong } from '../store/listings.js';
 import type { PolicyDraft } from '../store/stored-policy.js';
 import { operator, withStore } from './database.js';
 
@@ -9,8 +10,8 @@ const ROLE = 'Administrator';
 
 /** `gateweave admin create`. With `account` false, the user logs on some other way, and only the role is given. */
 export function createAdministrator(name: string, { account }: { account: boolean }): Promise<string> {
-  return withStore('create', async ({ accounts, policy }) => {
-    const [existing] = account ? await accounts.list({ ids: [toId(name)] }) : [];
+  return withStore('create', async ({ accounts, policy, database }) => {
+    const existing = account && (await accountsAmong(database(), [toId(name)])).size > 0;
     // Whoever registered the name first would become the administrator, so it takes their password.
     const subject =
       account &&
@@ -19,7 +20,7 @@ export function createAdministrator(name: string, { account }: { account: boolea
         : await accounts.register(name, await askPassword(true)));
     if (account && !subject)
       throw new Error(
-        `The account "${existing?.id}" exists, and is disabled or has another password. If you know that it is the right one, add --no-account.`,
+        `The account "${toId(name)}" exists, and is disabled or has another password. If you know that it is the right one, add --no-account.`,
       );
     const id = subject ? subject.id : name;
     let role = ROLE;

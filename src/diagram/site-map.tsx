@@ -19,6 +19,18 @@ export interface MapLayout extends Size {
   readonly links: readonly { readonly from: string; readonly to: string; readonly arrow: Arrow }[];
 }
 
+/** Past this many nodes or links, a picture is slow to lay out and says less than a list. */
+const [MOST_NODES, MOST_LINKS] = [60, 240];
+
+/** Whether these nodes are few enough to draw. */
+export function isDrawable(nodes: readonly NodeModel[]): boolean {
+  const names = new Set(nodes.map(({ name }) => name));
+  return (
+    nodes.length <= MOST_NODES &&
+    nodes.flatMap(({ links }) => links.filter((link) => names.has(link))).length <= MOST_LINKS
+  );
+}
+
 /** A node's methods and path. */
 export function routeOf({ methods, path }: NodeModel): string {
   if (path === undefined) return 'no path';
@@ -78,11 +90,13 @@ interface MapProps {
   /** The aspect whose nodes are lit. */
   aspect?: string | undefined;
   selected?: string | undefined;
+  /** By node: a colour for its card, whose one layer is then a label and no aspect. */
+  tints?: ReadonlyMap<string, string> | undefined;
   onSelect?: (node: string) => void;
 }
 
 /** The site map, as the content of an `<svg>`. Each card lists its node's aspects in the order in which they run. */
-export function MapDrawing({ layout, colours, aspect, selected, onSelect }: MapProps): VNode {
+export function MapDrawing({ layout, colours, aspect, selected, tints, onSelect }: MapProps): VNode {
   return (
     <g class={classes('drawing', aspect && 'traced')}>
       {layout.links.map(({ from, to, arrow }) => (
@@ -100,6 +114,17 @@ export function MapDrawing({ layout, colours, aspect, selected, onSelect }: MapP
           {...asButton(onSelect && (() => onSelect(node.name)))}
         >
           <rect class="shape" width={box.width} height={box.height} rx={8} />
+          {tints && (
+            <rect
+              width={box.width}
+              height={box.height}
+              rx={8}
+              fill={tints.get(node.name)}
+              fill-opacity={0.16}
+              stroke={tints.get(node.name)}
+              stroke-width={2}
+            />
+          )}
           <text class="name" x={12} y={19}>
             {shorten(node.name)}
           </text>
@@ -108,8 +133,18 @@ export function MapDrawing({ layout, colours, aspect, selected, onSelect }: MapP
           </text>
           {aspectsOf(node).map((name, index) => (
             <>
-              <circle class={`swatch colour${colours.get(name)}`} cx={16} cy={47 + 16 * index} r={4} />
-              <text class="member" x={25} y={51 + 16 * index}>{`${index + 1} ${shorten(name)}`}</text>
+              <circle
+                class={tints ? undefined : `swatch colour${colours.get(name)}`}
+                fill={tints?.get(node.name)}
+                cx={16}
+                cy={47 + 16 * index}
+                r={4}
+              />
+              <text
+                class="member"
+                x={25}
+                y={51 + 16 * index}
+              >{`${tints ? '' : `${index + 1} `}${shorten(name)}`}</text>
             </>
           ))}
         </g>

@@ -1,7 +1,7 @@
-import elk from 'elkjs/lib/elk.bundled.js';
 import type { VNode } from 'preact';
 import { render } from 'preact-render-to-string';
-import { type Engine, type Size, shorten } from './geometry.js';
+import { engine } from './elk.js';
+import { type Size, shorten } from './geometry.js';
 import { MachineDrawing } from './machine-drawing.js';
 import { layOutMachine } from './machine-layout.js';
 import { aspectColours, layersNamed, type NodeModel, type SiteModel } from './model.js';
@@ -10,7 +10,6 @@ import { DRAWING_STYLES } from './theme.js';
 
 /** A node's machine, or else the site map, as an SVG document. */
 export async function toSvg(site: SiteModel, node: NodeModel | undefined): Promise<string> {
-  const engine = new (elk as unknown as new () => Engine)();
   const colours = aspectColours(site);
   if (node) {
     const layout = await layOutMachine(engine, layersNamed(site, node.layers));

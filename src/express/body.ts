@@ -31,6 +31,11 @@ export function readBody(req: Request, res: Response): Promise<Body> {
   return body;
 }
 
+/** Makes a router or guard further on read this body, in place of the reply that brought it back. */
+export function replaceBody(req: Request, body: Body): void {
+  peeked.set(req, Promise.resolve(body));
+}
+
 /** Whether the body is declared as a URL-encoded form. */
 export function isForm(req: Request): boolean {
   return Boolean(req.is('urlencoded'));

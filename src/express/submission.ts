@@ -3,7 +3,7 @@ import type { Request } from 'express';
 import { secretsIn } from '../model/secrets.js';
 import type { Input, Problem } from '../model/visit.js';
 import { NOTHING } from '../run/live-visit.js';
-import { type Body, isJson, parseBody, readParsed } from './body.js';
+import { type Body, isJson, parseBody, readParsed, replaceBody } from './body.js';
 import { Refusal } from './refusal.js';
 
 /** The most that a flow keeps of a form, in bytes. */
@@ -82,5 +82,13 @@ export function restore(req: Request, submission: Submission | undefined, parses
     req.unshift(raw);
     req.headers['content-length'] = String(raw.length);
   }
-  if (parses || !streams) req.body = (raw ? parseBody(raw, json).value : value) ?? {};
+  const parsed = raw ? parseBody(raw, json).value : value;
+  if (parses || !streams) req.body = parsed ?? {};
+  replaceBody(req, {
+    input: submission ? inputOf(submission) : NOTHING,
+    value: parsed,
+    raw,
+    size: raw?.length ?? 0,
+    whole: true,
+  });
 }

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { readBuilt } from '../diagram/built.js';
 import { DRAWING_STYLES } from '../diagram/theme.js';
 
 /** A file of the inspector's page. */
@@ -10,8 +10,7 @@ export interface Asset {
 }
 
 const { resolve } = createRequire(import.meta.url);
-const built = (name: string): Promise<string> =>
-  readFile(join(dirname(resolve('gateweave/package.json')), 'dist/inspector', name), 'utf8');
+const built = (name: string): Promise<string> => readBuilt(`inspector/${name}`);
 const ofElk = (name: string): Promise<string> => readFile(resolve(`elkjs/lib/${name}`), 'utf8');
 
 /** All that the page loads, by path. */

@@ -1,17 +1,17 @@
 import type { Request, RequestHandler, Response } from 'express';
 import { describeSite } from '../diagram/describe.js';
 import type { RouterOptions } from '../express/gate.js';
-import { guard } from '../express/guard.js';
 import { isCrossSite } from '../express/origin.js';
+import { toolGuard } from '../express/tool-guard.js';
 import { localUrl } from '../express/url.js';
-import { type Aspect, isAspect, node } from '../model/declare.js';
+import type { Aspect } from '../model/declare.js';
 import { checkKeys, refuse } from '../model/problems.js';
 import { toList } from '../model/statechart.js';
-import { blueprintOf, type Site, siteOf } from '../run/site.js';
-import { type Blueprint, drawBlueprint } from '../weave/blueprint.js';
+import { blueprintOf, type Site } from '../run/site.js';
 import { ASSETS } from './assets.js';
 import { History } from './history.js';
 import { isDirectLoopback } from './loopback.js';
+import { answerViewAs } from './view-as.js';
 
 /** The options of `inspector`. `store` and `identify` are those of the router, and serve `protect`. */
 export interface InspectorOptions extends Pick<RouterOptions, 'store' | 'identify'> {
@@ -49,7 +49,9 @@ export function inspector(site: Site, options: InspectorOptions = {}): RequestHa
   }
   if (protect === undefined && inProduction()) return notFound;
   const admit =
-    protect === undefined ? admitLoopback : guardOf(blueprint, toList(protect), { store, identify });
+    protect === undefined
+      ? admitLoopback
+      : toolGuard(blueprint, 'Gateweave inspector', toList(protect), { store, identify });
   const history = new History(capacity);
   site.observe((trace) => history.add(trace));
   let model: string | undefined;
@@ -66,6 +68,7 @@ export function inspector(site: Site, options: InspectorOptions = {}): RequestHa
     if (asset) return res.type(asset.type).send(await asset.read());
     if (path === '/traces.json')
       return res.type('json').send(history.after(Number.parseInt(String(req.query.after), 10)));
+    if (path === '/view.json') return res.json(await answerViewAs(blueprint, req.query));
     if (path !== '/site.json') return notFound(req, res);
     model ??= JSON.stringify(describeSite(blueprint));
     return res.type('json').send(model);
@@ -76,29 +79,3 @@ export function inspector(site: Site, options: InspectorOptions = {}): RequestHa
 
 const admitLoopback: RequestHandler = (req, res, next) =>
   isDirectLoopback(req) && !inProduction() ? next() : notFound(req, res);
-
-/** Weaves the site once more with the inspector as a node, so that the aspects' pages find the nodes that they link to. */
-function guardOf(
-  { options }: Blueprint,
-  aspects: readonly Aspect[],
-  guardOptions: RouterOptions,
-): RequestHandler {
-  if (aspects.length === 0 || !aspects.every(isAspect)) {
-    throw new TypeError(
-      '"protect" is no aspect. Pass what aspect() or a ready-made one returns, or an array of them.',
-    );
-  }
-  const gate = node('Gateweave inspector', {});
-  const extended = {
-    ...options,
-    // What protects the inspector stays on, whatever is switched off for the site's own pages.
-    switchOff: undefined,
-    nodes: [...options.nodes, gate],
-    aspects: [...(options.aspects ?? []), ...aspects],
-  };
-  return guard(
-    siteOf(drawBlueprint(extended, new Map(aspects.map((aspect) => [aspect, gate])))),
-    gate,
-    guardOptions,
-  );
-}

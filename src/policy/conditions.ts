@@ -93,7 +93,8 @@ function compare(value: unknown, op: Operator, comparand: unknown): Truth {
   return op === 'lt' ? order < 0 : op === 'lte' ? order <= 0 : op === 'gt' ? order > 0 : order >= 0;
 }
 
-function orderOf(a: Scalar, b: Scalar): number {
+/** Below 0 if the first of two values of one kind comes first, as in a database. */
+export function orderOf(a: Scalar, b: Scalar): number {
   if (a === b) return 0;
   if (typeof a !== 'string' || typeof b !== 'string') return a < b ? -1 : a > b ? 1 : 0;
   // By code point, as databases order bytes. JavaScript's own order puts emoji before some letters.

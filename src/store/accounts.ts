@@ -1,9 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import { sql } from 'kysely';
 import type { Subject } from '../model/visit.js';
 import { usingStore } from '../run/flow-store.js';
 import { insertNew } from './insert-new.js';
-import { pageSize } from './page-size.js';
 import { hashPassword, verifyPassword } from './passwords.js';
 import type { Database, Tables } from './schema.js';
 
@@ -24,20 +22,6 @@ export interface Accounts {
   setPassword(id: string, password: string): Promise<Subject | undefined>;
   /** Disables an account and ends its sessions, or enables it again. Says whether it exists. */
   setDisabled(id: string, disabled: boolean): Promise<boolean>;
-  /** Accounts by id, disabled ones too. */
-  list(query?: AccountQuery): Promise<{ id: string; disabled: boolean }[]>;
-}
-
-/** Which accounts to list. */
-export interface AccountQuery {
-  /** Only those whose id holds this text, in any case. */
-  readonly search?: string | undefined;
-  /** Only those among these. */
-  readonly ids?: readonly string[] | undefined;
-  /** The last id of the page before. */
-  readonly after?: string | undefined;
-  /** 100 by default. */
-  readonly limit?: number;
 }
 
 type Row = Tables['gateweave_accounts'];
@@ -95,25 +79,7 @@ export function accountsIn(db: Database): Accounts {
       toSubject(await change(id, { password_hash: await hashChecked(password), stamp: newStamp() })),
     setDisabled: async (id, disabled) =>
       (await change(id, disabled ? { disabled: 1, stamp: newStamp() } : { disabled: 0 })) !== undefined,
-    async list({ search, ids, after, limit } = {}) {
-      let query = db.selectFrom('gateweave_accounts').select(['id', 'disabled']);
-      if (search)
-        query = query.where(sql<boolean>`id like ${`%${toId(search).replace(/[!%_]/g, '!$&')}%`} escape '!'`);
-      if (ids) query = query.where('id', 'in', ['', ...ids]);
-      if (after !== undefined) query = query.where('id', '>', after);
-      const page = query.orderBy('id').limit(pageSize(limit));
-      const rows = await usingStore(() => page.execute());
-      return rows.map(({ id, disabled }) => ({ id, disabled: disabled !== 0 }));
-    },
   };
-}
-
-/** Whether any of these ids is that of an account which can log on. */
-export async function enabledAmong(db: Database, ids: readonly string[]): Promise<boolean> {
-  const enabled = db.selectFrom('gateweave_accounts').select('id').where('disabled', '=', 0);
-  for (const id of ids)
-    if (await usingStore(() => enabled.where('id', '=', id).executeTakeFirst())) return true;
-  return false;
 }
 
 function hashChecked(password: string): Promise<string> {

@@ -1,4 +1,4 @@
-export { AccountError, type AccountQuery, type Accounts } from './accounts.js';
+export { AccountError, type Accounts } from './accounts.js';
 export type { Audit, AuditEntry, AuditEvent, AuditQuery } from './audit.js';
 export type { Count, Counters } from './counters.js';
 export type { Marks } from './marks.js';

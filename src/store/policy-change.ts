@@ -5,7 +5,7 @@ import { type Difference, differenceOf, keyOf } from '../policy/facts.js';
 import { compilePolicy, type Policy } from '../policy/policy.js';
 import { refusePolicy } from '../policy/policy-error.js';
 import { show } from '../policy/words.js';
-import { enabledAmong } from './accounts.js';
+import { accountsAmong } from './listings.js';
 import type { Database } from './schema.js';
 import {
   type ChangeOptions,
@@ -97,9 +97,10 @@ export function edited(
 /** Refuses a change that leaves nobody who can undo it. */
 export async function keepAdministrator(db: Database, before: Policy, after: Policy): Promise<void> {
   const [old, remaining] = [administratorsOf(before), administratorsOf(after)];
+  const canLogOn = async (ids: string[]): Promise<boolean> =>
+    [...(await accountsAmong(db, ids)).values()].includes('enabled');
   // Where administrators are built-in accounts, one that is misspelt or disabled is no successor.
-  const lacksAccount = async (): Promise<boolean> =>
-    (await enabledAmong(db, old)) && !(await enabledAmong(db, remaining));
+  const lacksAccount = async (): Promise<boolean> => (await canLogOn(old)) && !(await canLogOn(remaining));
   if (old.length > 0 && (remaining.length === 0 || (await lacksAccount()))) {
     refusePolicy(
       `This would remove the last administrator. First give another user a role that may ${MANAGE.action} ${MANAGE.resource} everywhere.`,

@@ -69,6 +69,9 @@ export async function audit(
       `the width of ${name}`,
     ).toBeLessThanOrEqual(width);
     if (process.env.SCREENSHOTS)
-      await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}-${width}-${colorScheme}.png`) });
+      await page.screenshot({
+        path: join(process.env.SCREENSHOTS, `${name}-${width}-${colorScheme}.png`),
+        fullPage: true,
+      });
   }
 }

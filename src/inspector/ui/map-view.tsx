@@ -2,20 +2,20 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { classes } from '../../diagram/arrows.js';
 import { aspectColours, type NodeModel, type SiteModel } from '../../diagram/model.js';
-import { layOutMap, MapDrawing, routeOf } from '../../diagram/site-map.js';
+import { applyView } from '../../diagram/role-view.js';
+import { isDrawable, layOutMap, MapDrawing, routeOf } from '../../diagram/site-map.js';
 import { linkTo } from './address.js';
 import { Canvas } from './canvas.js';
 import { useLayout } from './layouts.js';
 import { SearchField, searchNodes } from './node-list.js';
-
-/** Past this many nodes or links, a picture is slow to lay out and says less than a list. */
-const [MOST_NODES, MOST_LINKS] = [60, 240];
+import { useViewAs } from './view-as.js';
 
 interface NodesProps {
   nodes: readonly NodeModel[];
   colours: ReadonlyMap<string, number>;
   aspect: string | undefined;
   selected: string | undefined;
+  tints: ReadonlyMap<string, string> | undefined;
 }
 
 /** Nodes and their links, with the aspects that contain each. */
@@ -23,19 +23,25 @@ export function MapView({ site, selected }: { site: SiteModel; selected: NodeMod
   const [text, setText] = useState('');
   const [aspect, setAspect] = useState<string | undefined>(undefined);
   const colours = aspectColours(site);
-  const nodes = searchNodes(site, text).sort(
+  const { pane, pages } = useViewAs();
+  const view = pages && applyView(site, pages);
+  const nodes = searchNodes({ ...site, ...view }, text).sort(
     (a, b) => Number(b.name === site.home) - Number(a.name === site.home),
   );
-  const names = new Set(nodes.map(({ name }) => name));
-  const drawable =
-    nodes.length <= MOST_NODES &&
-    nodes.flatMap(({ links }) => links.filter((link) => names.has(link))).length <= MOST_LINKS;
+  const drawable = isDrawable(nodes);
   const countIn = (name: string): number => site.nodes.filter(({ layers }) => layers.includes(name)).length;
-  const props = { nodes, colours, aspect, selected: selected?.name };
+  const props = {
+    nodes,
+    colours,
+    aspect: view ? undefined : aspect,
+    selected: selected?.name,
+    tints: view?.tints,
+  };
 
   return (
     <>
       <div class="side">
+        {pane}
         <section class="pane" aria-label="Aspects">
           <div class="bar">
             <h2>Aspects</h2>
@@ -69,11 +75,12 @@ export function MapView({ site, selected }: { site: SiteModel; selected: NodeMod
             {nodes.length < site.nodes.length
               ? `${nodes.length} of ${count(site.nodes.length)}.`
               : `${count(nodes.length)}.`}
+            {view && ' Each has the colour of the lowest role that reaches it.'}
             {!drawable && ' Narrow the search to see links drawn, or select a node to list its own.'}
           </p>
         </div>
         {nodes.length === 0 ? (
-          <p class="empty">No node fits this search.</p>
+          <p class="empty">{view && !text ? 'No node is reached.' : 'No node fits this search.'}</p>
         ) : drawable ? (
           <Graph {...props} />
         ) : (
@@ -98,7 +105,7 @@ function Graph({ nodes, ...rest }: NodesProps): VNode {
   );
 }
 
-function Grid({ nodes, colours, aspect, selected }: NodesProps): VNode {
+function Grid({ nodes, colours, aspect, selected, tints }: NodesProps): VNode {
   const isLit = ({ layers }: NodeModel): boolean => aspect !== undefined && layers.includes(aspect);
   return (
     <div class="scroll">
@@ -114,7 +121,11 @@ function Grid({ nodes, colours, aspect, selected }: NodesProps): VNode {
               <b>{node.name}</b> <code class="muted">{routeOf(node)}</code>
               {node.layers.slice(0, -1).map((name, index) => (
                 <span>
-                  <span class={`dot colour${colours.get(name)}`} /> {index + 1} {name}
+                  <span
+                    class={`dot colour${colours.get(name)}`}
+                    style={{ background: tints?.get(node.name) }}
+                  />{' '}
+                  {!tints && index + 1} {name}
                 </span>
               ))}
             </a>

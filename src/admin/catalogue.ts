@@ -1,0 +1,86 @@
+import { checkKeys, refuse } from '../model/problems.js';
+import { isRecord } from '../model/statechart.js';
+import { MANAGE } from '../policy/administrators.js';
+import { type Kind, kindOf } from '../policy/conditions.js';
+import type { Permission } from '../policy/document.js';
+import type { Desk } from './desk.js';
+
+/** What an application tells the console, so that permissions can be chosen and need not be typed. */
+export interface Vocabulary {
+  /** By resource: its actions, and the fields that a restriction can name, as in `table.fields`. */
+  readonly resources?:
+    | Readonly<
+        Record<
+          string,
+          { readonly actions?: readonly string[]; readonly fields?: Readonly<Record<string, Kind>> }
+        >
+      >
+    | undefined;
+  /** The attributes that a subject has besides `id`. */
+  readonly attributes?: readonly string[] | undefined;
+}
+
+/** What is known of one resource. */
+export interface Known {
+  readonly actions: Set<string>;
+  readonly fields: Map<string, Kind>;
+  /** Whether the application has listed all its actions. */
+  readonly complete: boolean;
+}
+
+/** What can be chosen in a permission. */
+export interface Catalogue {
+  readonly resources: ReadonlyMap<string, Known>;
+  /** What a condition's `from` can be. */
+  readonly sources: ReadonlySet<string>;
+}
+
+/** Checks a vocabulary, so that a mistake stops the server from starting. */
+export function checkVocabulary({ resources = {}, attributes = [] }: Vocabulary): void {
+  const isNames = (value: unknown): boolean =>
+    Array.isArray(value) && value.every((name) => typeof name === 'string');
+  if (!isNames(attributes)) refuse('"attributes" is no list of names.', "Write it like ['group'].");
+  for (const [name, resource] of Object.entries(resources)) {
+    if (isRecord(resource)) checkKeys(resource, ['actions', 'fields'], `The resource "${name}"`, refuse);
+    const kinds = Object.values(resource?.fields ?? {});
+    if (
+      !isRecord(resource as unknown) ||
+      !isNames(resource.actions ?? []) ||
+      !kinds.every((kind) => ['string', 'number', 'boolean'].includes(kind))
+    )
+      refuse(
+        `The resource "${name}" is described wrongly.`,
+        "Write it like { actions: ['read'], fields: { owner: 'string' } }.",
+      );
+  }
+}
+
+/** What the application has described, together with what its pages ask for and its policy already uses. */
+export function catalogueOf({ resources: described = {}, attributes = [], site, policy }: Desk): Catalogue {
+  const resources = new Map<string, Known>();
+  const sources = new Set(['subject.id', ...attributes.map((name) => `subject.${name}`), 'context']);
+  for (const [name, { actions, fields = {} }] of Object.entries(described))
+    resources.set(name, {
+      actions: new Set(actions),
+      fields: new Map(Object.entries(fields)),
+      complete: actions !== undefined,
+    });
+  const learn = ({ action, resource, where = [] }: Permission): void => {
+    const known = resources.get(resource) ?? {
+      actions: new Set(),
+      fields: new Map(),
+      complete: resource === MANAGE.resource,
+    };
+    resources.set(resource, known);
+    known.actions.add(action);
+    for (const { field, value, from, as } of where) {
+      if (!known.fields.has(field)) known.fields.set(field, as ?? kindOf([value].flat()[0]) ?? 'string');
+      if (from) sources.add(from);
+    }
+  };
+  for (const layer of new Set([...site.nodes.values()].flatMap(({ layers }) => layers)))
+    for (const { requires } of layer.states.values()) if (requires && 'action' in requires) learn(requires);
+  for (const { permissions = [] } of Object.values(policy.document.roles)) permissions.forEach(learn);
+  learn(MANAGE);
+  return { resources, sources };
+}

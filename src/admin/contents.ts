@@ -1,0 +1,45 @@
+import type { Blueprint } from '../weave/blueprint.js';
+import type { Section } from './desk.js';
+import type { Page } from './page.js';
+import { changeAccount } from './pages/account.js';
+import { assignments } from './pages/assignments.js';
+import { audit } from './pages/audit.js';
+import { contexts } from './pages/contexts.js';
+import { download, files, upload } from './pages/files.js';
+import { change, history } from './pages/history.js';
+import { overview } from './pages/overview.js';
+import { permission } from './pages/permission.js';
+import { quotas, restore } from './pages/quotas.js';
+import { review } from './pages/review.js';
+import { role } from './pages/role.js';
+import { roles } from './pages/roles.js';
+import { separations } from './pages/separations.js';
+import { user } from './pages/user.js';
+import { users } from './pages/users.js';
+import { viewAsPage } from './pages/view-as.js';
+import { why } from './pages/why.js';
+import { quotasOf } from './quotas.js';
+
+/** The console's pages. The first is its home. */
+export const PAGES: readonly Page[] = [
+  ...[overview, users, user, changeAccount, assignments, contexts, quotas, restore],
+  ...[roles, role, permission, separations, review, files, upload, download],
+  ...[viewAsPage, why, history, change, audit],
+];
+
+/** The navigation of the console for a site. */
+export function sectionsFor(site: Blueprint): Section[] {
+  const groups = {
+    People: {
+      Users: 'Users',
+      Assignments: 'Assignments',
+      Contexts: 'Contexts',
+      ...(quotasOf(site).size > 0 && { Quotas: 'Quotas' }),
+    },
+    Rules: { Roles: 'Roles', Separations: 'Separations', Files: 'Files' },
+    Checks: { ViewAs: 'View as', Why: 'Why?', History: 'History', Audit: 'Audit log' },
+  };
+  return Object.entries(groups).flatMap(([group, links]) =>
+    Object.entries(links).map(([node, label]) => ({ node, label, group })),
+  );
+}

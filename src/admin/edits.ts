@@ -1,0 +1,155 @@
+import { createHash } from 'node:crypto';
+import type { CheckedDocument } from '../policy/document.js';
+import { type Difference, type Fact, factsOf, keyOf } from '../policy/facts.js';
+import { refusePolicy } from '../policy/policy-error.js';
+import { show } from '../policy/words.js';
+import { toId } from '../store/accounts.js';
+import { accountsAmong } from '../store/listings.js';
+import type { Desk } from './desk.js';
+import { decodeName, nameIn, numberIn, requiredName, textIn } from './fields.js';
+import { readPermissionForm } from './permission-form.js';
+
+/** Names a fact by what it says, so that a form from an older revision can never hit another one. */
+export function idOf(fact: Fact): string {
+  return createHash('sha256').update(keyOf(fact)).digest('base64url').slice(0, 22);
+}
+
+/** The fact with this id, among all but the assignments. */
+export function factWith(document: CheckedDocument, id: string | undefined): Fact | undefined {
+  return id === undefined
+    ? undefined
+    : [...factsOf({ ...document, assignments: [] })].find((fact) => idOf(fact) === id);
+}
+
+const matching = ({ policy }: Desk, fits: (fact: Fact) => boolean): Fact[] =>
+  [...factsOf(policy.document)].filter(fits);
+
+function existingFact({ policy, fields }: Desk): Fact {
+  return (
+    factWith(policy.document, nameIn(fields, 'fact')) ??
+    refusePolicy('Somebody has changed or removed this in the meantime. Open its page again.')
+  );
+}
+
+function existingRole({ engine, fields }: Desk, field = 'role'): string {
+  const role = requiredName(fields, field);
+  return engine.roles.has(role)
+    ? role
+    : refusePolicy(`There is no role ${show(role)}. Check its name; it may also have been removed.`);
+}
+
+/** Takes the place of some facts, and leaves alone those that stay the same. */
+function replacing(old: readonly Fact[], fresh: readonly Fact[]): Difference {
+  const [oldKeys, freshKeys] = [new Set(old.map(keyOf)), new Set(fresh.map(keyOf))];
+  return {
+    added: fresh.filter((fact) => !oldKeys.has(keyOf(fact))),
+    removed: old.filter((fact) => !freshKeys.has(keyOf(fact))),
+  };
+}
+
+/** The details that a form has a field for. An empty field removes its detail. */
+function details(desk: Desk, role: string): Difference {
+  const kinds = (['description', 'color'] as const).filter((kind) => kind in desk.fields);
+  const old = matching(desk, (fact) => kinds.some((kind) => fact.kind === kind && fact.role === role));
+  const fresh = kinds.map((kind) => ({ kind, role, value: textIn(desk.fields, kind) }));
+  return replacing(
+    old,
+    fresh.filter(({ value }) => value),
+  );
+}
+
+const inheritance = (desk: Desk): Fact[] => [
+  { kind: 'inheritance', role: existingRole(desk), inherits: existingRole(desk, 'junior') },
+];
+const assignment = (desk: Desk, user: string): Fact[] => [
+  { kind: 'assignment', user, role: existingRole(desk), context: nameIn(desk.fields, 'context') },
+];
+
+/** What each form of the console proposes, worked out against the policy as it is now. */
+export const EDITS = {
+  addRole(desk) {
+    const role = requiredName(desk.fields, 'role');
+    if (desk.engine.roles.has(role))
+      refusePolicy(`There already is a role ${show(role)}. Choose another name.`);
+    return { added: [{ kind: 'role', role }, ...details(desk, role).added] };
+  },
+  describeRole: (desk) => details(desk, existingRole(desk)),
+  removeRole(desk) {
+    const role = existingRole(desk);
+    const separations = matching(
+      desk,
+      (fact) => fact.kind === 'separation' && fact.separation.roles.includes(role),
+    );
+    // What a separation says of the other roles goes on holding.
+    const narrowed = separations.flatMap((fact): Fact[] => {
+      const separation = fact.kind === 'separation' && {
+        ...fact.separation,
+        roles: fact.separation.roles.filter((one) => one !== role),
+      };
+      return separation && separation.roles.length > 1 ? [{ kind: 'separation', separation }] : [];
+    });
+    const own = matching(
+      desk,
+      (fact) =>
+        ('role' in fact && fact.role === role) || (fact.kind === 'inheritance' && fact.inherits === role),
+    );
+    const present = new Set(matching(desk, ({ kind }) => kind === 'separation').map(keyOf));
+    return { removed: [...own, ...separations], added: narrowed.filter((fact) => !present.has(keyOf(fact))) };
+  },
+  inherit: (desk) => ({ added: inheritance(desk) }),
+  disinherit: (desk) => ({ removed: inheritance(desk) }),
+  permit(desk) {
+    const old = 'fact' in desk.fields ? existingFact(desk) : undefined;
+    const permission = readPermissionForm(desk, old?.kind === 'permission' ? old.permission : undefined);
+    return replacing(old ? [old] : [], [{ kind: 'permission', role: existingRole(desk), permission }]);
+  },
+  remove: (desk) => ({ removed: [existingFact(desk)] }),
+  async assign(desk) {
+    const typed = requiredName(desk.fields, 'user');
+    // An account's id is in lower case, however its owner writes it.
+    const accounts = await accountsAmong(desk.db, [toId(typed)]);
+    const isKnown = desk.policy.document.assignments.some(({ user }) => user === typed);
+    return { added: assignment(desk, accounts.size > 0 && !isKnown ? toId(typed) : typed) };
+  },
+  unassign: (desk) => ({ removed: assignment(desk, requiredName(desk.fields, 'user')) }),
+  separate({ fields }) {
+    const roles = [fields.roles].flat().flatMap((value) =>
+      String(value ?? '')
+        .split('\n')
+        .flatMap((line) => decodeName(line) ?? []),
+    );
+    const max =
+      numberIn(fields, 'max') ??
+      refusePolicy('The number of roles that may come together is missing. Fill it in.');
+    if (new Set(roles).size <= max)
+      refusePolicy(`This would separate nothing. Choose more than ${max} of the roles.`);
+    return {
+      added: [
+        {
+          kind: 'separation',
+          separation: { kind: fields.kind === 'dynamic' ? 'dynamic' : 'static', roles, max },
+        },
+      ],
+    };
+  },
+  describeContext(desk) {
+    const context = requiredName(desk.fields, 'context');
+    const old = matching(desk, (fact) => fact.kind === 'context' && fact.context === context);
+    return replacing(old, [
+      { kind: 'context', context, description: textIn(desk.fields, 'description') || undefined },
+    ]);
+  },
+  removeContext(desk) {
+    const context = requiredName(desk.fields, 'context');
+    return { removed: matching(desk, (fact) => 'context' in fact && fact.context === context) };
+  },
+  async revert({ store, fields }) {
+    const { added, removed } =
+      (await store.policy.differenceOf(numberIn(fields, 'revision') ?? 0)) ??
+      refusePolicy('There is no such revision.');
+    return { added: removed, removed: added };
+  },
+} satisfies Record<string, (desk: Desk) => Partial<Difference> | Promise<Partial<Difference>>>;
+
+/** The name of an edit. */
+export type EditName = keyof typeof EDITS;

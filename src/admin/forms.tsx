@@ -1,0 +1,132 @@
+import type { ComponentChildren, VNode } from 'preact';
+import type { Desk } from './desk.js';
+import type { EditName } from './edits.js';
+import { encodeName } from './fields.js';
+import { here } from './parts.js';
+
+/** Past this many choices, a name is typed. */
+export const MOST_CHOICES = 500;
+
+type Names = Readonly<Record<string, string | undefined>>;
+
+/** Names that a form sends along unchanged. */
+export function Hidden({ names }: { names: Names }): VNode {
+  return (
+    <>
+      {Object.entries(names).map(
+        ([name, value]) =>
+          value !== undefined && <input type="hidden" name={name} value={encodeName(value)} />,
+      )}
+    </>
+  );
+}
+
+interface EditProps {
+  desk: Desk;
+  edit: EditName;
+  names?: Names;
+  /** Where to go after saving. This page by default. */
+  back?: string;
+  class?: string;
+  id?: string;
+  children?: ComponentChildren;
+}
+
+/** A form that proposes a change to the policy. It leads to the review, and saves nothing by itself. */
+export function Edit({ desk, edit, names, back = here(desk), children, ...attributes }: EditProps): VNode {
+  return (
+    <form method="post" action={desk.link('Review')} {...attributes}>
+      <Hidden names={{ edit, seen: String(desk.policy.revision), returnTo: back, ...names }} />
+      {children}
+    </form>
+  );
+}
+
+/** A small button that proposes a change. `about` tells it from the others of its kind, for a screen reader. */
+export function EditButton({ label, about, ...props }: EditProps & { label: string; about: string }): VNode {
+  return (
+    <Edit {...props}>
+      <button type="submit" class="small" aria-label={`${label}: ${about}`}>
+        {label}
+      </button>
+    </Edit>
+  );
+}
+
+interface InputProps {
+  label: string;
+  name: string;
+  value?: string | undefined;
+  required?: boolean;
+}
+
+/** A text field. With `suggestions`, the browser offers them. */
+export function Text({
+  label,
+  suggestions,
+  ...input
+}: InputProps & {
+  type?: string;
+  placeholder?: string;
+  autocomplete?: string;
+  suggestions?: Iterable<string>;
+}): VNode {
+  const offered = [...(suggestions ?? [])].slice(0, MOST_CHOICES);
+  const list = offered.length > 0 ? `${input.name}-choices` : undefined;
+  return (
+    <>
+      <label>
+        {label}
+        <input autocomplete="off" autocapitalize="none" list={list} {...(input as object)} />
+      </label>
+      {list && (
+        <datalist id={list}>
+          {offered.map((name) => (
+            <option value={encodeName(name)} />
+          ))}
+        </datalist>
+      )}
+    </>
+  );
+}
+
+/** A choice among values, each with its text. */
+export function Select({
+  label,
+  value,
+  options,
+  ...select
+}: InputProps & { options: readonly (readonly [value: string, text: string])[] }): VNode {
+  return (
+    <label>
+      {label}
+      <select {...select}>
+        {options.map(([one, text]) => (
+          <option value={one} selected={one === value}>
+            {text}
+          </option>
+        ))}
+      </select>
+    </label>
+  );
+}
+
+/** A choice among names. `none` is the text for choosing none. */
+export function NameSelect({
+  names,
+  none,
+  value,
+  ...props
+}: InputProps & { names: Iterable<string>; none?: string }): VNode {
+  const [all, chosen] = [[...names], value === undefined ? undefined : encodeName(value)];
+  if (all.length > MOST_CHOICES) return <Text {...props} value={chosen} required={!none} />;
+  const options = all.map((name) => [encodeName(name), name] as const);
+  return (
+    <Select {...props} value={chosen} required={!none} options={[['', none ?? 'Choose…'], ...options]} />
+  );
+}
+
+/** The button that leads to the review. */
+export function Submit({ children }: { children: string }): VNode {
+  return <button type="submit">{children}</button>;
+}

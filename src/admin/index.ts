@@ -1,0 +1,1 @@
+export { type AdminOptions, admin } from './admin.js';

@@ -1,0 +1,81 @@
+import { LARGEST_FILE } from '../../formats/decode.js';
+import { readSource, WRITERS } from '../../formats/files.js';
+import { textIn } from '../fields.js';
+import { notFound, type Page, page } from '../page.js';
+import { Panel } from '../parts.js';
+import { importProposal } from '../proposal.js';
+import { readUpload } from '../uploads.js';
+import { reviewOf } from './review.js';
+
+const FORMATS = {
+  json: 'The policy as JSON',
+  yaml: 'The policy as YAML',
+  csv: 'The assignments as CSV',
+} as const;
+
+/** Where the policy is downloaded and uploaded. */
+export const files: Page = page('Files', 'GET /files', ({ link }) => ({
+  title: 'Files',
+  lead: 'Keep a copy of the policy, or bring in many assignments from a spreadsheet.',
+  content: [
+    <Panel title="Download">
+      <p class="row">
+        {Object.entries(FORMATS).map(([format, label]) => (
+          <a class="button quiet" href={link('Download', { format })} download>
+            {label}
+          </a>
+        ))}
+      </p>
+    </Panel>,
+    <Panel title="Upload">
+      <p>
+        A JSON or YAML file replaces the policy. A CSV file adds assignments, and has the columns <b>user</b>,{' '}
+        <b>role</b> and, if you need it, <b>context</b>. You see the change before it is saved.
+      </p>
+      <form
+        method="post"
+        action={link('Upload')}
+        enctype="multipart/form-data"
+        data-slow="Sending and checking the file…"
+      >
+        <label>
+          File, of up to 64 MB
+          <input
+            type="file"
+            name="file"
+            accept=".json,.jsonc,.yaml,.yml,.csv,.tsv,.txt"
+            required
+            data-largest={LARGEST_FILE}
+          />
+        </label>
+        <div class="choices">
+          <label>
+            <input type="checkbox" name="replace" />
+            Also remove the assignments that the file does not have
+          </label>
+        </div>
+        <button type="submit">Preview</button>
+      </form>
+    </Panel>,
+  ],
+}));
+
+/** Reads a file, and shows what it would change. */
+export const upload: Page = page('Upload', 'POST /upload', async (desk) => {
+  const { name, bytes, replace } = await readUpload(desk.req);
+  return {
+    ...(await reviewOf(desk, importProposal(desk, { name, source: readSource(bytes, { name }), replace }))),
+    section: 'Files',
+  };
+});
+
+/** Sends the policy as a file. */
+export const download: Page = page('Download', 'GET /download', (desk) => {
+  const { fields, policy, res } = desk;
+  const format = textIn(fields, 'format') as keyof typeof FORMATS;
+  if (!Object.hasOwn(FORMATS, format)) return notFound(desk, 'format');
+  // Without the mark, Excel takes UTF-8 for the local code page.
+  const text = (format === 'csv' ? '\uFEFF' : '') + WRITERS[format](policy.document);
+  res.attachment(`${format === 'csv' ? 'assignments' : 'policy'}-${policy.revision}.${format}`).send(text);
+  return undefined;
+});

@@ -1,0 +1,30 @@
+import { type Page, page } from '../page.js';
+import { count } from '../parts.js';
+import { Changes } from './history.js';
+
+/** Where an administrator starts. */
+export const overview: Page = page('Overview', 'GET /', async (desk) => {
+  const { roles, assignments, separations } = desk.policy.document;
+  const cards = [
+    ['Roles', count(Object.keys(roles).length, 'role'), 'What each role may do, and which it inherits.'],
+    ['Assignments', count(assignments.length, 'assignment'), 'Who holds which role, and where.'],
+    ['Separations', count(separations.length, 'separation'), 'Roles that may not come together.'],
+    ['Why', 'Why?', 'Find out why a user may or may not do something.'],
+  ] as const;
+  return {
+    title: 'Overview',
+    lead: 'Each change is shown to you before it is saved, and can be reverted afterwards.',
+    content: [
+      <ul class="cards">
+        {cards.map(([node, title, text]) => (
+          <li>
+            <a href={desk.link(node)}>{title}</a>
+            <p class="hint">{text}</p>
+          </li>
+        ))}
+      </ul>,
+      <h2>Latest changes</h2>,
+      <Changes desk={desk} changes={await desk.store.policy.history({ limit: 5 })} />,
+    ],
+  };
+});

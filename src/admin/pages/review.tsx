@@ -1,0 +1,157 @@
+import type { VNode } from 'preact';
+import { returnTo } from '../../express/url.js';
+import { MANAGE } from '../../policy/administrators.js';
+import { type Engine, engineOf } from '../../policy/engine.js';
+import { type Difference, differenceOf } from '../../policy/facts.js';
+import { showAll } from '../../policy/words.js';
+import { accountsAmong, hasAccounts } from '../../store/listings.js';
+import { PolicyConflict, type PolicyRevision } from '../../store/stored-policy.js';
+import type { Desk } from '../desk.js';
+import { numberIn, textIn } from '../fields.js';
+import { Text } from '../forms.js';
+import { type Impact, impactOf } from '../impact.js';
+import { type Page, page, type Sheet } from '../page.js';
+import { count, Table } from '../parts.js';
+import { type Proposal, proposalOf } from '../proposal.js';
+import { Facts } from './history.js';
+
+const [MOST_GROUPS, MOST_NAMES, MOST_LINES] = [50, 8, 20];
+
+/** Shows what a change would do and, once that was seen for the present revision, saves it. */
+export const review: Page = page('Review', 'POST /review', async (desk) => {
+  const { fields, policy, req, res, visit, store } = desk;
+  const proposal = await proposalOf(desk);
+  if (!('reviewed' in fields) || numberIn(fields, 'seen') !== policy.revision)
+    return reviewOf(desk, proposal);
+  try {
+    const { revision } = await proposal.apply({ note: textIn(fields, 'note') });
+    const back = returnTo(req, visit.home);
+    res.redirect(303, `${back}${back.includes('?') ? '&' : '?'}saved=${revision}`);
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof PolicyConflict)) throw error;
+    // Somebody saved during this very request, so it all has to be worked out again.
+    const current = await store.policy.current();
+    const later = {
+      ...desk,
+      policy: current,
+      engine: engineOf(current) as Engine,
+      fields: {
+        ...fields,
+        ...Object.fromEntries((await proposal.carry()).filter(([name]) => name === 'upload')),
+      },
+    };
+    return reviewOf(later, await proposalOf(later));
+  }
+});
+
+/** The page on which a change is looked at before it is saved. */
+export async function reviewOf(desk: Desk, proposal: Proposal): Promise<Sheet> {
+  const { fields, policy, engine, req, res, visit } = desk;
+  const next = await proposal.apply({ dryRun: true });
+  const back = returnTo(req, visit.home);
+  const overtaken = await changesSince(desk);
+  if (overtaken && 'reviewed' in fields) res.status(409);
+  if (next.revision === policy.revision)
+    return {
+      title: 'Nothing to change',
+      content: [
+        overtaken,
+        <p>The policy already is as you ask.</p>,
+        <a class="button quiet" href={back}>
+          Go back
+        </a>,
+      ],
+    };
+  const difference = differenceOf(policy.document, next.document);
+  const impacts = impactOf(engine, engineOf(next) as Engine, difference);
+  return {
+    title: 'Review the change',
+    lead: 'Nothing is saved yet.',
+    content: [
+      overtaken,
+      [...proposal.remarks, ...(await warningsFor(desk, next, difference))].map((warning) => (
+        <p class="warning">{warning}</p>
+      )),
+      <h2>What changes</h2>,
+      <Facts difference={difference} />,
+      <h2>Who gains and who loses</h2>,
+      <Table
+        head={['Who', 'Gains', 'Loses']}
+        rows={impacts.slice(0, MOST_GROUPS).map(toCells)}
+        empty="Nobody gains or loses anything now."
+      />,
+      impacts.length > MOST_GROUPS && (
+        <p>{count(impacts.length - MOST_GROUPS, 'smaller group')} of users also gain or lose something.</p>
+      ),
+      <form class="row" method="post" action={desk.link('Review')} data-slow="Saving…">
+        {[...(await proposal.carry()), ['seen', String(policy.revision)], ['reviewed', 'yes']].map(
+          ([name, value]) => (
+            <input type="hidden" name={name} value={value} />
+          ),
+        )}
+        <Text label="Reason, for the history" name="note" value={textIn(fields, 'note') || proposal.note} />
+        <button type="submit">Save</button>
+        <a class="button quiet" href={back}>
+          Cancel
+        </a>
+      </form>,
+    ],
+  };
+}
+
+async function changesSince({ fields, policy, store }: Desk): Promise<VNode | undefined> {
+  const missed = policy.revision - (numberIn(fields, 'seen') ?? policy.revision);
+  if (missed <= 0) return undefined;
+  const changes = await store.policy.history({ before: policy.revision + 1, limit: Math.min(missed, 5) });
+  return (
+    <div class="warning" role="alert">
+      <p>
+        The policy has changed since you opened the page. What follows is worked out anew, so check that it is
+        still what you want.
+      </p>
+      <ul>
+        {changes.map(({ author, summary }) => (
+          <li>{`${author}: ${summary}`}</li>
+        ))}
+        {missed > changes.length && <li>and {count(missed - changes.length, 'earlier change')}</li>}
+      </ul>
+    </div>
+  );
+}
+
+async function warningsFor(
+  { db, author }: Desk,
+  next: PolicyRevision,
+  { added }: Difference,
+): Promise<string[]> {
+  const users = [...new Set(added.flatMap((fact) => (fact.kind === 'assignment' ? fact.user : [])))];
+  const accounts = users.length > 0 && (await hasAccounts(db)) && (await accountsAmong(db, users));
+  const strangers = accounts ? users.filter((user) => !accounts.has(user)) : [];
+  return [
+    strangers.length > 0 &&
+      `There is no account for ${showAll(strangers)}. Check the spelling: whoever gets such a name also gets its roles.`,
+    !next.can({ id: author }, MANAGE.action, MANAGE.resource) &&
+      'You will no longer be able to open this console.',
+  ].filter((warning) => warning !== false);
+}
+
+function toCells({ seats, gains, losses }: Impact): (VNode | false)[] {
+  const lines = (all: readonly string[], total: number, kind?: string): VNode | false =>
+    total > 0 && (
+      <ul class={`signs ${kind ?? ''}`}>
+        {all.map((line) => (
+          <li>{line}</li>
+        ))}
+        {total > all.length && <li>and {(total - all.length).toLocaleString('en')} more</li>}
+      </ul>
+    );
+  const names = seats
+    .slice(0, MOST_NAMES)
+    .map(({ user, context }) => (context === undefined ? user : `${user} in ${context}`));
+  return [
+    lines(names, seats.length),
+    lines(gains.slice(0, MOST_LINES), gains.length, 'added'),
+    lines(losses.slice(0, MOST_LINES), losses.length, 'removed'),
+  ];
+}

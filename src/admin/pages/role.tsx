@@ -1,0 +1,113 @@
+import { colorOf } from '../../diagram/view-as.js';
+import { reach } from '../../policy/hierarchy.js';
+import { describeCondition, describePermission } from '../../policy/words.js';
+import { catalogueOf } from '../catalogue.js';
+import { idOf } from '../edits.js';
+import { requiredName } from '../fields.js';
+import { Edit, EditButton, Hidden, NameSelect, Submit, Text } from '../forms.js';
+import { notFound, type Page, page } from '../page.js';
+import { count, Panel, paged, Roles, Table } from '../parts.js';
+import { AssignForm } from './assignments.js';
+
+/** One role: its permissions, what it inherits, and who holds it. */
+export const role: Page = page('Role', 'GET /role', (desk) => {
+  const { engine, link } = desk;
+  const { document } = desk.policy;
+  const name = requiredName(desk.fields, 'role');
+  const own = engine.roles.get(name);
+  if (!own) return notFound(desk, 'role');
+  const names = { role: name };
+  const { description } = document.roles[name] ?? {};
+  const { items, pager } = paged(
+    desk,
+    engine.rules.of([...reach([own], 'juniors')].map(({ index }) => index)),
+  );
+  const rows = items.map(({ role: source, permission }) => {
+    const [fact, about] = [
+      idOf({ kind: 'permission', role: name, permission }),
+      describePermission(permission),
+    ];
+    return [
+      <span class={permission.effect}>
+        {describePermission({ ...permission, where: [] }).replace('m', 'M')}
+      </span>,
+      permission.where?.map((condition, index) => (
+        <div>{`${index > 0 ? 'and' : 'Where'} ${describeCondition(condition)}`}</div>
+      )) ?? 'All',
+      source === own
+        ? [
+            <a
+              class="button small"
+              href={link('Permission', { ...names, fact })}
+              aria-label={`Edit: ${about}`}
+            >
+              Edit
+            </a>,
+            <EditButton desk={desk} edit="remove" names={{ fact }} label="Remove" about={about} />,
+          ]
+        : [<span class="hint">from</span>, <Roles desk={desk} names={[source.name]} />],
+    ];
+  });
+  const barred = new Set([...reach([own], 'seniors'), ...own.juniors]);
+  const candidates = [...engine.roles.values()].filter((one) => !barred.has(one)).map((one) => one.name);
+  const resources = catalogueOf(desk).resources.keys();
+  return {
+    title: `Role ${name}`,
+    section: 'Roles',
+    lead: description,
+    content: [
+      <p class="links">
+        <a href={link('Assignments', names)}>
+          {count(document.assignments.filter((one) => one.role === name).length, 'assignment')}
+        </a>
+        <a href={link('ViewAs', names)}>View the site as this role</a>
+      </p>,
+      <h2>Permissions</h2>,
+      <Table head={['Rule', 'Rows', '']} rows={rows} empty="This role may do nothing yet." />,
+      pager,
+      <form class="row" action={link('Permission')}>
+        <Hidden names={names} />
+        {desk.resources ? (
+          <NameSelect label="Resource" name="resource" names={resources} />
+        ) : (
+          <Text label="Resource" name="resource" required suggestions={resources} />
+        )}
+        <Submit>Add permission</Submit>
+      </form>,
+      <h2>Inheritance</h2>,
+      <Table
+        head={['Inherits', '']}
+        rows={own.juniors.map(({ name: junior }) => [
+          <Roles desk={desk} names={[junior]} />,
+          <EditButton
+            desk={desk}
+            edit="disinherit"
+            names={{ ...names, junior }}
+            label="Remove"
+            about={`inherits ${junior}`}
+          />,
+        ])}
+        empty="This role inherits none."
+      />,
+      candidates.length > 0 && (
+        <Edit desk={desk} edit="inherit" names={names} class="row">
+          <NameSelect label="Also inherit" name="junior" names={candidates} />
+          <Submit>Inherit</Submit>
+        </Edit>
+      ),
+      <AssignForm desk={desk} role={name} />,
+      <Panel title="Description and colour">
+        <Edit desk={desk} edit="describeRole" names={names} class="row">
+          <Text label="Description" name="description" value={description} />
+          <Text label="Colour" name="color" type="color" value={colorOf(document, name)} />
+          <Submit>Change</Submit>
+        </Edit>
+      </Panel>,
+      <Edit desk={desk} edit="removeRole" names={names} back={link('Roles')}>
+        <button type="submit" class="danger">
+          Remove this role
+        </button>
+      </Edit>,
+    ],
+  };
+});

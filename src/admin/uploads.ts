@@ -1,0 +1,85 @@
+import { randomBytes } from 'node:crypto';
+import { Busboy, type BusboyHeaders } from '@fastify/busboy';
+import type { Request } from 'express';
+import { LARGEST_FILE, refuseLarge } from '../formats/decode.js';
+import type { Source } from '../formats/source.js';
+import { refusePolicy } from '../policy/policy-error.js';
+import { usingStore } from '../run/flow-store.js';
+import type { Desk } from './desk.js';
+
+/** A file from a form. */
+export interface Upload {
+  readonly name: string;
+  readonly bytes: Buffer;
+  readonly replace: boolean;
+}
+
+/** A file that has been read and checked, and waits to be saved. */
+export interface PendingImport {
+  readonly name: string;
+  readonly source: Source;
+  readonly replace: boolean;
+}
+
+/** What a form adds to its file. */
+const FORM_OVERHEAD = 16 * 1024;
+const PENDING_LIFETIME = 30 * 60_000;
+
+/** Reads the one file of a multipart form, and stops at the limit. */
+export async function readUpload(req: Request): Promise<Upload> {
+  refuseLarge(Number(req.headers['content-length'] ?? 0) - FORM_OVERHEAD);
+  if (!req.is('multipart/form-data') || req.readableEnded)
+    refusePolicy(
+      'No file arrived. Choose one. If you did, another multipart parser has taken it: mount the console before that.',
+    );
+  const chunks: Buffer[] = [];
+  let [name, replace] = ['', false];
+  const outcome = await new Promise<'whole' | 'large' | 'broken'>((resolve) => {
+    const parser = new Busboy({
+      headers: req.headers as BusboyHeaders,
+      limits: { files: 1, fields: 4, fieldSize: 100, fileSize: LARGEST_FILE + 1 },
+    });
+    parser.on('field', (field) => {
+      replace ||= field === 'replace';
+    });
+    parser.on('file', (_field, file, filename) => {
+      name = filename;
+      file
+        .on('data', (chunk: Buffer) => chunks.push(chunk))
+        .on('limit', () => resolve('large'))
+        .on('error', () => resolve('broken'));
+    });
+    parser.on('finish', () => resolve('whole')).on('error', () => resolve('broken'));
+    req.on('close', () => req.complete || resolve('broken')).pipe(parser);
+  }).catch(() => 'broken');
+  if (outcome === 'large') refuseLarge(Number.POSITIVE_INFINITY);
+  if (outcome === 'broken' || !name)
+    refusePolicy('The file did not arrive whole. Choose it, and send it again.');
+  return { name, bytes: Buffer.concat(chunks), replace };
+}
+
+const keyOf = ({ author }: Desk, ticket: string): string =>
+  JSON.stringify(['console import', author, ticket]);
+
+/** Keeps an import in the store between its review and its saving, which may reach another process. */
+export async function parkImport(desk: Desk, pending: PendingImport): Promise<string> {
+  const ticket = randomBytes(16).toString('base64url');
+  await usingStore(() =>
+    desk.store.flows.park(
+      keyOf(desk, ticket),
+      JSON.stringify({ version: 1, ...pending }),
+      Date.now() + PENDING_LIFETIME,
+    ),
+  );
+  return ticket;
+}
+
+/** Hands over a parked import, once, and only to the administrator who sent it. */
+export async function takeImport(desk: Desk, ticket: string): Promise<PendingImport> {
+  const pending = JSON.parse((await usingStore(() => desk.store.flows.take(keyOf(desk, ticket)))) ?? '{}');
+  return pending.version === 1
+    ? pending
+    : refusePolicy(
+        'This file is no longer waiting: it was saved already, or 30 minutes have passed. Look at the history, or send it again.',
+      );
+}
