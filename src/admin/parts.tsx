@@ -67,12 +67,12 @@ export function Swatch({ color }: { color: string }): VNode {
 }
 
 /** Roles, each with its colour and a link. */
-export function Roles({ desk: { link, policy }, names }: { desk: Desk; names: readonly string[] }): VNode {
+export function Roles({ desk: { link, engine }, names }: { desk: Desk; names: readonly string[] }): VNode {
   return (
     <span class="chips">
       {names.slice(0, 12).map((role) => (
         <a href={link('Role', { role })}>
-          <Swatch color={colorOf(policy.document, role)} />
+          <Swatch color={colorOf(engine, role)} />
           {role || '""'}
         </a>
       ))}

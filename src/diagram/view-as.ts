@@ -1,6 +1,5 @@
 import type { Requirement } from '../model/requirement.js';
 import type { Standing } from '../policy/directory.js';
-import type { CheckedDocument } from '../policy/document.js';
 import { type Engine, engineOf } from '../policy/engine.js';
 import { type Role, reach } from '../policy/hierarchy.js';
 import type { Policy } from '../policy/policy.js';
@@ -15,10 +14,13 @@ export type Viewer =
 const PALETTE = ['#0f8a80', '#d9730d', '#c2378f', '#5b5bd6', '#5c8a12', '#2b88c9', '#a0622d', '#b3242b'];
 const NEUTRAL = '#7b8496';
 
-/** A role's own colour, or else one that follows from its name, and so stays when other roles come and go. */
-export function colorOf({ roles }: CheckedDocument, role: string): string {
-  const hash = [...role].reduce((sum, sign) => (sum * 31 + sign.charCodeAt(0)) % 1_000_003, 0);
-  return roles[role]?.color ?? (PALETTE[hash % PALETTE.length] as string);
+/** A role's own colour, or else one by its place. A role that is yet to be added gets the next. */
+export function colorOf({ document, roles }: Engine, role?: string): string {
+  const own = role === undefined ? undefined : roles.get(role);
+  return (
+    (own && document.roles[own.name]?.color) ??
+    (PALETTE[(own?.index ?? roles.size) % PALETTE.length] as string)
+  );
 }
 
 /** The pages that a viewer's roles can reach. Checks that are not about roles are taken to pass. */
@@ -55,7 +57,7 @@ export function viewAs({ nodes }: Blueprint, policy: Policy, viewer: Viewer): Pa
     return {
       node: woven.node.name,
       label: first ? [first, ...others].map(({ name }) => name).join(' or ') : unnamed,
-      color: first ? colorOf(policy.document, first.name) : NEUTRAL,
+      color: first ? colorOf(engine, first.name) : NEUTRAL,
       restricted: extents.includes('some'),
     };
   });

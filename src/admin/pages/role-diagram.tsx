@@ -19,6 +19,8 @@ import { Edit, Text } from '../forms.js';
 /** Past this, a picture is slow to lay out and says less than the list. */
 const [MOST_ROLES, MOST_ARROWS] = [60, 150];
 const HEIGHT = 44;
+/** A wider picture scrolls on a narrow screen, since it would be too small to read. */
+const SHRINKS_BELOW = 480;
 
 /** Some roles with the inheritance among them, unless they are too many. `ui/diagram.ts` makes it editable. */
 export async function roleDiagram(desk: Desk, roles: readonly Role[]): Promise<VNode | undefined> {
@@ -52,7 +54,7 @@ export async function roleDiagram(desk: Desk, roles: readonly Role[]): Promise<V
   const boxes = boxesIn(graph);
   const arrows = new Map((graph.edges ?? []).map((edge) => [Number(edge.id), arrowOf(edge)]));
   const cards = roles.map(({ name, index }) => {
-    const [{ x, y, width }, color] = [boxes.get(`role ${index}`) as Box, colorOf(desk.policy.document, name)];
+    const [{ x, y, width }, color] = [boxes.get(`role ${index}`) as Box, colorOf(desk.engine, name)];
     return (
       <g
         class="role"
@@ -90,7 +92,13 @@ export async function roleDiagram(desk: Desk, roles: readonly Role[]): Promise<V
         An arrow points from a role to one that it inherits.
       </p>
       <section class="picture" aria-label="Role diagram" tabindex={0}>
-        <svg class="drawing" width={graph.width} height={graph.height} role="presentation">
+        <svg
+          class={(graph.width ?? 0) < SHRINKS_BELOW ? 'drawing shrinks' : 'drawing'}
+          width={graph.width}
+          height={graph.height}
+          viewBox={`0 0 ${graph.width} ${graph.height}`}
+          role="presentation"
+        >
           {cards}
           {lines}
           <line class="band" />

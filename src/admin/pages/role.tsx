@@ -99,7 +99,7 @@ export const role: Page = page('Role', 'GET /role', (desk) => {
       <Panel title="Description and colour">
         <Edit desk={desk} edit="describeRole" names={names} class="row">
           <Text label="Description" name="description" value={description} />
-          <Text label="Colour" name="color" type="color" value={colorOf(document, name)} />
+          <Text label="Colour" name="color" type="color" value={colorOf(engine, name)} />
           <Submit>Change</Submit>
         </Edit>
       </Panel>,

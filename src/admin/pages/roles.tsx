@@ -32,12 +32,7 @@ export const roles: Page = page('Roles', 'GET /roles', async (desk) => {
         <Edit desk={desk} edit="addRole" class="row">
           <Text label="Name" name="role" required />
           <Text label="Description" name="description" />
-          <Text
-            label="Colour"
-            name="color"
-            type="color"
-            value={colorOf({ ...document, roles: {} }, String(desk.engine.roles.size))}
-          />
+          <Text label="Colour" name="color" type="color" value={colorOf(desk.engine)} />
           <Submit>Add role</Submit>
         </Edit>
       </Panel>,

@@ -89,15 +89,12 @@ function pathBetween(from: string, to: string, arrows: readonly SVGElement[]): s
 /** Draws a band after a mouse or a pen, and reports the role on which it is let go. A finger scrolls, and taps. */
 function drag(start: PointerEvent, band: SVGLineElement, drop: (role: SVGElement) => unknown): void {
   if (start.button !== 0 || start.pointerType === 'touch') return;
-  const origin = (band.ownerSVGElement as SVGSVGElement).getBoundingClientRect();
+  const toPicture = band.ownerSVGElement?.getScreenCTM()?.inverse();
+  const from = new DOMPoint(start.clientX, start.clientY).matrixTransform(toPicture);
   const dragging = new AbortController();
   const follow = ({ clientX, clientY }: PointerEvent): void => {
-    const ends = {
-      x1: start.clientX - origin.x,
-      y1: start.clientY - origin.y,
-      x2: clientX - origin.x,
-      y2: clientY - origin.y,
-    };
+    const to = new DOMPoint(clientX, clientY).matrixTransform(toPicture);
+    const ends = { x1: from.x, y1: from.y, x2: to.x, y2: to.y };
     for (const [name, value] of Object.entries(ends)) band.setAttribute(name, String(value));
     band.classList.toggle('stretched', Math.hypot(clientX - start.clientX, clientY - start.clientY) > SLACK);
   };
