@@ -1,6 +1,7 @@
 import { cpus } from 'node:os';
 
-const ROUNDS = 9;
+/** How many times each contender is measured. */
+export const ROUNDS = 9;
 const ROUND_MS = 300;
 const LARGEST_BATCH = 200;
 
@@ -16,7 +17,8 @@ async function microsecondsEach(work, largestBatch) {
   return ((performance.now() - start) * 1000) / count;
 }
 
-function spread(values) {
+/** The median of one value a round, and that with its range as text. */
+export function spread(values) {
   const sorted = values.toSorted((a, b) => a - b);
   const [low, median, high] = [0, ROUNDS >> 1, ROUNDS - 1].map((index) =>
     Number(sorted[index].toPrecision(3)),

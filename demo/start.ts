@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { Demo } from './support/demo.js';
+import { drained } from './support/drain.js';
 
 const DEMOS = ['library', 'users', 'projects'];
 const [name = 'library'] = process.argv.slice(2);
@@ -29,10 +30,13 @@ async function start(): Promise<void> {
       `Cannot listen on ${HOST}:${PORT} (${error.message}). Set PORT to another number, or to 0 for any.`,
     );
   });
+  const stopped = drained(server);
   const origin = `http://${HOST.includes(':') ? `[${HOST}]` : HOST}:${(server.address() as AddressInfo).port}`;
   console.log(`listening on ${origin}`);
   if (NODE_ENV !== 'production') console.log(`The inspector is at ${origin}/_gateweave/`);
   console.log(demo.hint);
+  await stopped;
+  await demo.store.close();
 }
 
 await start().catch((error: Error) => {

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { userInfo } from 'node:os';
-import { openStore, type Store, sqliteFileOf } from '../store/open.js';
+import { sqliteFileOf } from '../store/connect.js';
+import { openStore, type Store } from '../store/open.js';
 
 /** Works on the store that `DATABASE_URL` names. `ifMissing` says what to do if its file is not there. */
 export async function withStore<T>(

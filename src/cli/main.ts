@@ -2,10 +2,12 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError, Option } from 'commander';
 import { describeProblem, PolicyError } from '../policy/policy-error.js';
+import { serveDemo } from './demo.js';
 import { type DiagramOptions, diagram, FORMATS } from './diagram.js';
 import { createAdministrator } from './first-administrator.js';
 import { COULD_NOT_RUN, FINDING, print, runningModule } from './output.js';
 import { addPolicyCommands } from './policy-commands.js';
+import { copy } from './store.js';
 
 const { version } = createRequire(import.meta.url)('gateweave/package.json') as { version: string };
 
@@ -41,6 +43,21 @@ program
   .argument('<NAME>', 'the user name')
   .option('--no-account', 'only give the role, to a user who exists already or logs on some other way')
   .action(async (name, options) => void (await print(await createAdministrator(name, options))));
+
+program
+  .command('store')
+  .description('work on a store')
+  .command('copy')
+  .description('copy a SQLite store into an empty one, whole or not at all; stop the site first')
+  .argument('<FROM>', 'as in sqlite:data/app.db')
+  .argument('<TO>', 'as in postgres://user@host/database')
+  .action(async (from, to) => void (await print(await copy(from, to))));
+
+program
+  .command('demo')
+  .description('serve a demo, with its inspector; its data goes into .data/')
+  .argument('[NAME]', 'library, users, projects or course', 'library')
+  .action(serveDemo);
 
 function describeFailure(error: unknown): string {
   if (!(error instanceof PolicyError)) return `error: ${(error as Error).message}\n`;

@@ -1,6 +1,7 @@
 import { type Kysely, type RawBuilder, sql } from 'kysely';
 import type { Kind, Scalar } from '../policy/conditions.js';
 import type { Operator } from '../policy/document.js';
+import { dialectName } from '../store/dialect.js';
 
 /** A Kysely instance or transaction, whatever its tables. */
 // biome-ignore lint/suspicious/noExplicitAny: this is Kysely's own way to accept any tables
@@ -99,11 +100,8 @@ function isWhole(value: Scalar): boolean {
 
 /** The dialect of a connection. Another database is refused, because its comparisons could select other rows. */
 export function dialectOf(db: Connection): Dialect {
-  // By name, because the application's Kysely may be another copy than this package's.
-  for (let type = db?.getExecutor?.().adapter.constructor; type; type = Object.getPrototypeOf(type)) {
-    if (type.name === 'SqliteAdapter') return sqlite;
-    if (type.name === 'PostgresAdapter') return postgres;
-  }
+  const name = dialectName(db);
+  if (name) return { sqlite, postgres }[name];
   throw new TypeError(
     'restrictedTable needs a Kysely instance on SQLite or PostgreSQL. For another database, translate access.filter() yourself.',
   );

@@ -3,6 +3,7 @@ import type { Subject } from '../model/visit.js';
 import { usingStore } from '../run/flow-store.js';
 import { insertNew } from './insert-new.js';
 import { hashPassword, verifyPassword } from './passwords.js';
+import { prepared } from './prepared.js';
 import type { Database, Tables } from './schema.js';
 
 /** A name or password that the directory does not accept. Its message is meant for the visitor. */
@@ -35,12 +36,9 @@ const newStamp = (): string => randomBytes(9).toString('base64url');
 
 /** The account directory on a database. */
 export function accountsIn(db: Database): Accounts {
+  const select = prepared(db, db.selectFrom('gateweave_accounts').selectAll().where('id', '=', ''));
   const read = async (id: string): Promise<Row | undefined> =>
-    NAME.test(id)
-      ? usingStore(() =>
-          db.selectFrom('gateweave_accounts').selectAll().where('id', '=', id).executeTakeFirst(),
-        )
-      : undefined;
+    NAME.test(id) ? (await select(id))[0] : undefined;
   const change = (id: string, values: Partial<Row>): Promise<Row | undefined> =>
     usingStore(() =>
       db

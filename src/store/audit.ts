@@ -42,7 +42,10 @@ export interface Audit {
 const MINUTE = 60_000;
 /** One user cannot fill the disk, or bury an entry, by being refused in a loop. */
 const REFUSALS_A_MINUTE = 60;
-const LONGEST_SUMMARY = 2000;
+const LONGEST_TEXT = 800;
+
+/** PostgreSQL refuses a NUL, and a long key of an index, and neither may keep an entry out of the log. */
+const storable = (text: string): string => text.slice(0, LONGEST_TEXT).replaceAll('\0', '\uFFFD');
 
 /** The audit log on a database. */
 export class AuditLog implements Audit {
@@ -62,7 +65,7 @@ export class AuditLog implements Audit {
     await this.settled();
     let query = this.#db.selectFrom('gateweave_audit').selectAll().where('expires_at', '>', Date.now());
     if (kind !== undefined) query = query.where('kind', '=', kind);
-    if (user !== undefined) query = query.where('actor', '=', user);
+    if (user !== undefined) query = query.where('actor', '=', storable(user));
     if (before !== undefined) query = query.where('id', '<', before);
     const page = query.orderBy('id', 'desc').limit(pageSize(limit));
     const rows = await usingStore(() => page.execute());
@@ -87,7 +90,7 @@ export class AuditLog implements Audit {
     const now = Date.now();
     const digits = (number: number, width: number): string => number.toString(16).padStart(width, '0');
     const id = digits(now, 12) + digits(this.#sequence++, 10) + randomBytes(4).toString('hex');
-    const row = { id, made_at: now, kind, actor: user, summary: summary.slice(0, LONGEST_SUMMARY) };
+    const row = { id, made_at: now, kind, actor: storable(user), summary: storable(summary) };
     await db
       .insertInto('gateweave_audit')
       .values({

@@ -23,7 +23,7 @@ export interface Counters {
 export function countersIn(db: Database): Counters {
   return {
     async increment(name, lifetime, now) {
-      const fresh = { count: 1, expires_at: now + lifetime };
+      const fresh = { count: 1, expires_at: Math.ceil(now + lifetime) };
       const row = await usingStore(() =>
         db
           .insertInto('gateweave_counters')

@@ -2,6 +2,7 @@
 import { type Expression, type SqlBool, sql } from 'kysely';
 import { usingStore } from '../run/flow-store.js';
 import { lock } from './counters.js';
+import { dialectName } from './dialect.js';
 import type { QuotaAccount } from './quotas.js';
 import type { Database } from './schema.js';
 
@@ -24,18 +25,23 @@ export interface Spending {
 const IDS_A_QUERY = 500;
 
 /** Names in the order of their bytes, which is the one that a page merges them in. */
-const ordered = (column: string): Expression<string> => sql`${sql.ref(column)}`;
+const ordered = (db: Database, column: string): Expression<string> =>
+  sql`${sql.ref(column)}${sql.raw(dialectName(db) === 'postgres' ? ' collate "C"' : '')}`;
 
-function within(column: string, { search, after }: Window): Expression<SqlBool> {
+function within(db: Database, column: string, { search, after }: Window): Expression<SqlBool> {
   const pattern = `%${search.toLowerCase().replace(/[!%_]/g, '!$&').replaceAll('\0', '')}%`;
-  const later = after === undefined ? sql`` : sql` and ${ordered(column)} > ${after.replaceAll('\0', '')}`;
+  const later =
+    after === undefined ? sql`` : sql` and ${ordered(db, column)} > ${after.replaceAll('\0', '')}`;
   return sql`lower(${sql.ref(column)}) like ${pattern} escape '!'${later}`;
 }
 
 /** The ids of accounts, disabled ones too. */
 export async function listAccounts(db: Database, window: Window): Promise<string[]> {
-  const query = db.selectFrom('gateweave_accounts').select('id').where(within('id', window));
-  return (await usingStore(() => query.orderBy(ordered('id')).limit(window.limit).execute())).map(
+  const query = db
+    .selectFrom('gateweave_accounts')
+    .select('id')
+    .where(within(db, 'id', window));
+  return (await usingStore(() => query.orderBy(ordered(db, 'id')).limit(window.limit).execute())).map(
     ({ id }) => id,
   );
 }
@@ -71,9 +77,9 @@ export async function listSpending(db: Database, quota: string, window: Window):
     .where('quota', '=', quota)
     .where('cost', '>', 0)
     .where('expires_at', '>', Date.now())
-    .where(within('subject', window))
+    .where(within(db, 'subject', window))
     .groupBy('subject');
-  const rows = await usingStore(() => query.orderBy(ordered('subject')).limit(window.limit).execute());
+  const rows = await usingStore(() => query.orderBy(ordered(db, 'subject')).limit(window.limit).execute());
   return rows.map(({ subject, spent, renews }) => ({
     subject,
     spent: Number(spent),

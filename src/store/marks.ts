@@ -1,6 +1,7 @@
 import { usingStore } from '../run/flow-store.js';
 import { lock } from './counters.js';
 import { insertNew } from './insert-new.js';
+import { prepared } from './prepared.js';
 import { type Database, NEVER } from './schema.js';
 
 /** One subject's set of strings, such as accepted versions or favourite topics. Each change is atomic. */
@@ -15,11 +16,30 @@ export interface Marks {
   replace(values: readonly string[]): Promise<void>;
 }
 
-/** A set of marks on a database. Each value is a row, so parallel changes never overwrite each other. */
-export function marksIn(db: Database, scope: string, subject: string): Marks {
+/** The sets of marks on a database. Each value is a row, so parallel changes never overwrite each other. */
+export function marksIn(db: Database): (scope: string, subject: string) => Marks {
+  const select = prepared(
+    db,
+    db.selectFrom('gateweave_marks').select('value').where('scope', '=', '').where('subject', '=', ''),
+  );
+  return (scope, subject) => {
+    if (typeof scope !== 'string' || typeof subject !== 'string')
+      throw new TypeError("store.marks needs two strings: a scope, and a subject's id.");
+    return {
+      ...changesTo(db, scope, subject),
+      list: async () => (await select(scope, subject)).map(({ value }) => value).sort(),
+    };
+  };
+}
+
+function changesTo(db: Database, scope: string, subject: string): Omit<Marks, 'list'> {
   const owner = { scope, subject };
   const insert = (into: Database, value: string, expiresAt = NEVER): Promise<boolean> =>
-    insertNew(into, 'gateweave_marks', { ...owner, value, expires_at: expiresAt });
+    insertNew(into, 'gateweave_marks', {
+      ...owner,
+      value,
+      expires_at: Math.min(Math.ceil(expiresAt), NEVER),
+    });
   const remove = async (from: Database, row: typeof owner & { value?: string }): Promise<boolean> =>
     (
       await from
@@ -29,16 +49,6 @@ export function marksIn(db: Database, scope: string, subject: string): Marks {
     ).numDeletedRows > 0;
 
   return {
-    async list() {
-      const rows = await usingStore(() =>
-        db
-          .selectFrom('gateweave_marks')
-          .select('value')
-          .where((eb) => eb.and(owner))
-          .execute(),
-      );
-      return rows.map(({ value }) => value).sort();
-    },
     add: (value, expiresAt) => usingStore(() => insert(db, value, expiresAt)),
     // As a string, because the query builder drops a condition on undefined and would then remove them all.
     remove: (value) => usingStore(() => remove(db, { ...owner, value: String(value) })),

@@ -1,4 +1,5 @@
-import type { ColumnDataType } from 'kysely';
+import { type ColumnDataType, sql } from 'kysely';
+import { dialectName } from './dialect.js';
 import type { Database } from './schema.js';
 
 /** Step n takes a database from version n to n + 1. A released step never changes: add another. */
@@ -50,8 +51,12 @@ const MIGRATIONS: readonly ((db: Database) => Promise<void>)[] = [
 
 /** The version of a database, read without changing it. A newer one is refused. */
 export async function readVersion(db: Database): Promise<number> {
-  const tables = await db.introspection.getTables();
-  if (!tables.some(({ name }) => name === 'gateweave_version')) return 0;
+  // On PostgreSQL only the current schema counts, since another may hold another site's store.
+  const lookUp =
+    dialectName(db) === 'postgres'
+      ? sql`select 1 from pg_tables where schemaname = current_schema() and tablename = 'gateweave_version'`
+      : sql`select 1 from sqlite_master where name = 'gateweave_version'`;
+  if ((await lookUp.execute(db)).rows.length === 0) return 0;
   const version =
     (await db.selectFrom('gateweave_version').select('version').executeTakeFirst())?.version ?? 0;
   if (version <= MIGRATIONS.length) return version;
@@ -63,12 +68,17 @@ export async function readVersion(db: Database): Promise<number> {
 /** Brings a database up to date, wholly or not at all. Of several processes that start together, one does it. */
 export async function migrate(db: Database): Promise<void> {
   if ((await readVersion(db)) === MIGRATIONS.length) return;
-  await db.schema
-    .createTable('gateweave_version')
-    .ifNotExists()
-    .addColumn('id', 'integer', (column) => column.primaryKey())
-    .addColumn('version', 'integer', (column) => column.notNull())
-    .execute();
+  await db.transaction().execute(async (trx) => {
+    // There, "if not exists" fails for the second of two that ask at the same moment.
+    if (dialectName(db) === 'postgres')
+      await sql`select pg_advisory_xact_lock(hashtext('gateweave_version'))`.execute(trx);
+    await trx.schema
+      .createTable('gateweave_version')
+      .ifNotExists()
+      .addColumn('id', 'integer', (column) => column.primaryKey())
+      .addColumn('version', 'integer', (column) => column.notNull())
+      .execute();
+  });
   await db.transaction().execute(async (trx) => {
     // Writing first takes the lock, so the version read next is the one after any other process's turn.
     await trx

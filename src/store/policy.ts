@@ -15,6 +15,7 @@ import {
   prepare,
   type Rewrite,
 } from './policy-change.js';
+import { prepared } from './prepared.js';
 import type { Database } from './schema.js';
 import {
   type ChangeOptions,
@@ -27,11 +28,24 @@ import {
 
 const ROW = 'current';
 
+type ChangedRow = (id: string, revision: number) => Promise<{ revision: number; document: string }[]>;
+
+const changedRow = (db: Database): ChangedRow =>
+  prepared(
+    db,
+    db
+      .selectFrom('gateweave_policy')
+      .select(['revision', 'document'])
+      .where('id', '=', ROW)
+      .where('revision', '!=', 0),
+  );
+
 /** The policy on a database: one row with the document, and one for each change. */
 export class PolicyStore implements StoredPolicy {
   readonly [SOURCE]: PolicySource;
   readonly #db: Database;
   readonly #audit: AuditLog;
+  readonly #ifChanged: ChangedRow;
   readonly #needed = new Map<string, string>();
   #revision = 0;
   /** The newest policy seen, as text until somebody needs it. */
@@ -41,6 +55,7 @@ export class PolicyStore implements StoredPolicy {
   constructor(db: Database, audit: AuditLog) {
     this.#db = db;
     this.#audit = audit;
+    this.#ifChanged = changedRow(db);
     this[SOURCE] = {
       latest: () => this.#compiled(),
       current: () => this.current(),
@@ -52,14 +67,7 @@ export class PolicyStore implements StoredPolicy {
   /** Reads the document if it has changed. */
   async refresh(db = this.#db): Promise<void> {
     const known = this.#revision;
-    const row = await usingStore(() =>
-      db
-        .selectFrom('gateweave_policy')
-        .select(['revision', 'document'])
-        .where('id', '=', ROW)
-        .where('revision', '!=', known)
-        .executeTakeFirst(),
-    );
+    const [row] = await (db === this.#db ? this.#ifChanged : changedRow(db))(ROW, known);
     // An answer that a newer one has overtaken is dropped. One below what was known means a restored backup.
     if (row && (row.revision > this.#revision || row.revision < known))
       [this.#revision, this.#latest] = [row.revision, row.document];
@@ -132,25 +140,24 @@ export class PolicyStore implements StoredPolicy {
   async #write(rewrite: Rewrite, options: ChangeOptions): Promise<PolicyRevision> {
     checkChangeOptions(options);
     // Before the lock is taken, because a large policy takes a while.
-    let prepared = prepare(await this.current(), rewrite, options.basedOn, this.#needed);
-    if (options.dryRun)
-      return keepAdministrator(this.#db, prepared.base, prepared.next).then(() => prepared.next);
+    let ready = prepare(await this.current(), rewrite, options.basedOn, this.#needed);
+    if (options.dryRun) return keepAdministrator(this.#db, ready.base, ready.next).then(() => ready.next);
     const refusal = await usingStore(() =>
       this.#db.transaction().execute(async (trx): Promise<[unknown] | undefined> => {
         await lock(trx, 'policy');
         await this.refresh(trx);
         try {
-          if (this.#revision !== prepared.base.revision)
-            prepared = prepare(this.#compiled(), rewrite, options.basedOn, this.#needed);
-          await keepAdministrator(trx, prepared.base, prepared.next);
+          if (this.#revision !== ready.base.revision)
+            ready = prepare(this.#compiled(), rewrite, options.basedOn, this.#needed);
+          await keepAdministrator(trx, ready.base, ready.next);
         } catch (error) {
           return [error];
         }
-        return void (prepared.next === prepared.base || (await this.#save(trx, prepared, options)));
+        return void (ready.next === ready.base || (await this.#save(trx, ready, options)));
       }),
     );
     if (refusal) throw refusal[0];
-    const { next } = prepared;
+    const { next } = ready;
     if (next.revision >= this.#revision) [this.#revision, this.#latest] = [next.revision, next];
     return next;
   }

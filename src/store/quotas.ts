@@ -1,5 +1,6 @@
 import { usingStore } from '../run/flow-store.js';
 import { lock } from './counters.js';
+import { prepared } from './prepared.js';
 import type { Database } from './schema.js';
 
 /** What a subject has paid for one item. The item is free until the charge expires. */
@@ -39,13 +40,13 @@ export function quotasIn(db: Database): Quotas {
     );
 
   return {
-    charges: (account, now) => usingStore(() => liveCharges(db, account, now)),
+    charges: liveIn(db),
 
     charge: (account, charge, allowance, now) =>
       locked(account, async (trx) => {
         const { quota, subject } = account;
         const { item, cost, expiresAt } = charge;
-        const charges = await liveCharges(trx, account, now);
+        const charges = await liveIn(trx)(account, now);
         if (charges.some((one) => one.item === item)) {
           // Counting holders keeps a request that fails from refunding what a parallel one has shown.
           await addHolds(trx, { quota, subject, item }, 1);
@@ -82,13 +83,21 @@ async function addHolds(trx: Database, row: QuotaAccount & { item: string }, cha
     .execute();
 }
 
-async function liveCharges(db: Database, { quota, subject }: QuotaAccount, now: number): Promise<Charge[]> {
-  const rows = await db
-    .selectFrom('gateweave_charges')
-    .select(['item', 'cost', 'expires_at'])
-    .where((eb) => eb.and({ quota, subject }))
-    .where('expires_at', '>', now)
-    .orderBy('expires_at')
-    .execute();
-  return rows.map(({ item, cost, expires_at }) => ({ item, cost, expiresAt: Number(expires_at) }));
+function liveIn(db: Database): Quotas['charges'] {
+  const select = prepared(
+    db,
+    db
+      .selectFrom('gateweave_charges')
+      .select(['item', 'cost', 'expires_at'])
+      .where('quota', '=', '')
+      .where('subject', '=', '')
+      .where('expires_at', '>', 0)
+      .orderBy('expires_at'),
+  );
+  return async ({ quota, subject }, now) =>
+    (await select(quota, subject, Math.floor(now))).map(({ item, cost, expires_at }) => ({
+      item,
+      cost,
+      expiresAt: Number(expires_at),
+    }));
 }

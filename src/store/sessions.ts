@@ -1,37 +1,50 @@
 import { createHash } from 'node:crypto';
 import { type SessionData, Store } from 'express-session';
 import { usingStore } from '../run/flow-store.js';
+import { prepared } from './prepared.js';
 import type { Database } from './schema.js';
 
 /** How long a session whose cookie has no `maxAge` is kept after its last use. */
 const IDLE_LIFETIME = 24 * 60 * 60_000;
 /** How long a destroyed session's id stays unusable. */
 const TOMBSTONE_LIFETIME = 60 * 60_000;
+const MOST_EXPIRIES = 1000;
 
 type Done = (error?: unknown) => void;
 
 /** An express-session store. Ids are stored as digests, and a destroyed session cannot be written back. */
 export class SessionStore extends Store {
   readonly #db: Database;
+  readonly #select: (key: string, now: number) => Promise<{ data: string | null; expires_at: number }[]>;
+  /** The stored expiry of sessions that were just read, so that `touch` need not ask for it. */
+  readonly #expiries = new Map<string, number>();
 
   constructor(db: Database) {
     super();
     this.#db = db;
-  }
-
-  get(sid: string, done: (error: unknown, session?: SessionData | null) => void): void {
-    const live = this.#db
-      .selectFrom('gateweave_sessions')
-      .select('data')
-      .where('id', '=', toKey(sid))
-      .where('expires_at', '>', Date.now());
-    usingStore(async () => JSON.parse((await live.executeTakeFirst())?.data ?? 'null')).then(
-      (session) => done(null, session),
-      done,
+    this.#select = prepared(
+      db,
+      db
+        .selectFrom('gateweave_sessions')
+        .select(['data', 'expires_at'])
+        .where('id', '=', '')
+        .where('expires_at', '>', 0),
     );
   }
 
+  get(sid: string, done: (error: unknown, session?: SessionData | null) => void): void {
+    const read = async (): Promise<SessionData | null> => {
+      const [row] = await this.#select(toKey(sid), Date.now());
+      if (!row?.data) return null;
+      if (this.#expiries.size >= MOST_EXPIRIES) this.#expiries.clear();
+      this.#expiries.set(sid, Number(row.expires_at));
+      return JSON.parse(row.data);
+    };
+    usingStore(read).then((session) => done(null, session), done);
+  }
+
   set(sid: string, session: SessionData, done?: Done): void {
+    this.#expiries.delete(sid);
     finish(done, () => {
       const values = { data: JSON.stringify(session), expires_at: expiryOf(session) };
       return this.#db
@@ -48,6 +61,10 @@ export class SessionStore extends Store {
     const expiresAt = expiryOf(session);
     // Moving the expiry by less than this is not worth a write to disk.
     const slack = Math.round(Math.min(60_000, (expiresAt - Date.now()) / 100));
+    if ((this.#expiries.get(sid) ?? 0) >= expiresAt - slack) {
+      done?.();
+      return;
+    }
     finish(done, () =>
       this.#db
         .updateTable('gateweave_sessions')

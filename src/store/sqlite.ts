@@ -2,12 +2,13 @@ import { closeSync, mkdirSync, openSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type BetterSqlite from 'better-sqlite3';
-import { Kysely, SqliteDialect } from 'kysely';
+import { Kysely, type SqliteDatabase, SqliteDialect } from 'kysely';
 import { readVersion } from './migrations.js';
 import type { Database } from './schema.js';
 
 /** How long to wait for another process's write lock. The driver is synchronous, so this process waits whole. */
 const BUSY_TIMEOUT = 3000;
+const [MOST_STATEMENTS, LONGEST_KEPT] = [500, 2000];
 
 /** Opens a SQLite file, and makes it if it is missing. */
 export async function connectSqlite(file: string): Promise<Database> {
@@ -17,7 +18,7 @@ export async function connectSqlite(file: string): Promise<Database> {
     createPrivately(file);
   }
   const database = new Driver(file, { timeout: BUSY_TIMEOUT });
-  const db: Database = new Kysely({ dialect: new SqliteDialect({ database }) });
+  const db: Database = new Kysely({ dialect: new SqliteDialect({ database: reusingStatements(database) }) });
   try {
     // Before any pragma, because changing the journal mode writes to the file.
     await readVersion(db);
@@ -28,6 +29,22 @@ export async function connectSqlite(file: string): Promise<Database> {
     database.close();
     throw error;
   }
+}
+
+/** Kysely prepares each query anew, which takes longer than running most of them. */
+function reusingStatements(database: BetterSqlite.Database): SqliteDatabase {
+  const statements = new Map<string, BetterSqlite.Statement>();
+  return {
+    close: () => database.close(),
+    prepare(text) {
+      const known = statements.get(text);
+      if (known && !known.busy) return known;
+      if (statements.size >= MOST_STATEMENTS) statements.clear();
+      const statement = database.prepare(text);
+      if (text.length < LONGEST_KEPT) statements.set(text, statement);
+      return statement;
+    },
+  };
 }
 
 /** The file holds password hashes and keys, so only its owner may read it. */
