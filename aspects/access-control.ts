@@ -1,9 +1,10 @@
-import { type Aspect, aspect, type Subject, type Visit } from 'gateweave';
+import { type Aspect, type Awaitable, aspect, type Subject, type Visit } from 'gateweave';
 import { logOnPage, noticePage } from 'gateweave/nodes';
 import type { Store } from 'gateweave/store';
 import { handOff } from './hand-off.js';
 import { type CommonOptions, type PageOptions, refuseUnknown } from './support/options.js';
 import { tryPassword, type Users } from './support/passwords.js';
+import { then } from './support/then.js';
 import { memoryCounters } from './support/throttle.js';
 
 /** The options of `accessControl`. It needs `store`, `users` or `handOff`. */
@@ -78,7 +79,7 @@ export function accessControl(options: AccessControlOptions): Aspect {
         // A subject from `identify` stands, unless this session says that it is somebody else.
         if (!held || (held.aspect === name && held.id === visit.subject?.id))
           return visit.subject ? 'loggedOn' : 'anonymous';
-        return loggedOnUser(users, name)(undefined, visit).then((subject) => {
+        return then(userOf(held, users, name), (subject) => {
           visit.subject = subject;
           return subject ? 'loggedOn' : 'anonymous';
         });
@@ -123,10 +124,17 @@ export function loggedOnUser(
   users: Pick<Users, 'find'>,
   name = DEFAULT_NAME,
 ): (req: unknown, visit: Pick<Visit, 'session'>) => Promise<Subject | undefined> {
-  return async (_req, { session }) => {
-    const held = session.logOn as HeldLogOn | undefined;
-    const user = held?.aspect === name ? await users.find(held.id) : undefined;
-    // As JSON, which is how the session has kept the stamp.
-    return user && JSON.stringify(user.sessionStamp) === JSON.stringify(held?.stamp) ? user : undefined;
-  };
+  return async (_req, { session }) => userOf(session.logOn as HeldLogOn | undefined, users, name);
+}
+
+function userOf(
+  held: HeldLogOn | undefined,
+  users: Pick<Users, 'find'>,
+  name: string,
+): Awaitable<Subject | undefined> {
+  if (held?.aspect !== name) return undefined;
+  // As JSON, which is how the session has kept the stamp.
+  return then(users.find(held.id), (user) =>
+    user && JSON.stringify(user.sessionStamp) === JSON.stringify(held.stamp) ? user : undefined,
+  );
 }

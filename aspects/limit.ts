@@ -1,7 +1,8 @@
-import { randomUUID } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import { type Aspect, type Awaitable, aspect, type Visit } from 'gateweave';
 import { noticePage } from 'gateweave/nodes';
 import type { Charge, Store } from 'gateweave/store';
+import { KeptCharges } from './support/kept-charges.js';
 import { type CommonOptions, type PageOptions, refuseUnknown } from './support/options.js';
 import { type Period, periodEnd } from './support/period.js';
 
@@ -63,22 +64,28 @@ export function limit(options: LimitOptions): Aspect {
   const endOfPeriod = periodEnd(period, timeZone);
   const notice = noticePage(`${name}Notice`, { layout, timeZone });
 
+  const kept = new KeptCharges();
+  /** The visits whose check has found their item paid for good. */
+  const covered = new WeakSet<Visit>();
+
   /** Asks the ledger, which charges the item only for an effect, and says whether the item is covered. */
   async function settle(visit: Visit, charging: boolean): Promise<boolean> {
     // First, so that a missing item is 404 whatever the balance.
     await visit.resource();
     const [account, now] = [{ quota: name, subject: visit.subject?.id ?? '' }, visit.now()];
-    const [item, cost] = [
+    const [named, cost] = [
       await itemOf(visit),
       checkUnits(typeof price === 'function' ? await price(visit) : price, `A cost in "${name}"`),
     ];
-    if (typeof item !== 'string')
-      throw new TypeError(`The "item" of "${name}" must give a string, and gave ${typeof item}.`);
+    if (typeof named !== 'string')
+      throw new TypeError(`The "item" of "${name}" must give a string, and gave ${typeof named}.`);
+    const item = storable(named);
     const charges = await (charging
       ? store.quotas.charge(account, { item, cost, expiresAt: endOfPeriod(now) }, allowance, now)
       : store.quotas.charges(account, now));
     const paid = charges.find((charge) => charge.item === item);
-    if (paid && charging) visit.onAbort(() => store.quotas.refund(account, paid));
+    if (paid && charging) kept.hold(visit, account.subject, paid, () => store.quotas.refund(account, paid));
+    else if (paid && kept.has(account.subject, paid)) covered.add(visit);
     const left = toBalance(charges, allowance);
     visit.notes[name] = left;
     if (paid || (!charging && cost <= left.remaining)) return true;
@@ -115,7 +122,14 @@ export function limit(options: LimitOptions): Aspect {
       VerifyQuota: async (visit) =>
         !visit.subject ? 'anonymous' : (await settle(visit, false)) ? 'available' : 'exhausted',
     },
-    effects: { Charge: async (visit) => ((await settle(visit, true)) ? 'charged' : 'exhausted') },
+    effects: {
+      async Charge(visit) {
+        if (!covered.delete(visit)) return (await settle(visit, true)) ? 'charged' : 'exhausted';
+        // Only an effect with an undo runs again when a flow resumes, by when the period may be over.
+        visit.onAbort(() => {});
+        return 'charged';
+      },
+    },
     pages: { Exhausted: notice, Unidentified: notice, ...pages },
   });
 }
@@ -144,6 +158,13 @@ async function defaultItem({ node, method, params, query, resource }: Visit): Pr
   return JSON.stringify(
     hasId ? [node, String(id)] : [node, Object.entries(params).sort(), Object.entries(query).sort()],
   );
+}
+
+/** PostgreSQL takes neither a NUL nor a long text into a key, and a visitor's query can be both. */
+function storable(item: string): string {
+  return Buffer.byteLength(item) > 2000 || item.includes('\0')
+    ? createHash('sha256').update(item).digest('base64url')
+    : item;
 }
 
 function checkUnits(units: number, what: string): number {

@@ -3,6 +3,7 @@ import { noticePage, rolePage } from 'gateweave/nodes';
 import type { Access } from 'gateweave/policy';
 import { type CommonOptions, type PageOptions, refuseUnknown } from './support/options.js';
 import { mayMeet, type RequirementOptions, reportRefusal, toRequirement } from './support/requirement.js';
+import { then } from './support/then.js';
 
 /** What a context can be read from. `input` is always the form that the node's handler will get. */
 type ContextSource = Pick<
@@ -157,9 +158,4 @@ function sourceIn(visit: Visit): ContextSource {
       return visit.nodeInput;
     },
   };
-}
-
-function then<From, To>(value: Awaitable<From>, next: (value: From) => Awaitable<To>): Awaitable<To> {
-  const isPromise = typeof (value as PromiseLike<From> | undefined)?.then === 'function';
-  return isPromise ? Promise.resolve(value).then(next) : next(value as From);
 }

@@ -10,7 +10,6 @@ const ANSWER = '"favorite":true}';
 export async function start(...settings) {
   const child = fork(new URL('servers.js', import.meta.url), settings, {
     execArgv: ['--expose-gc'],
-    env: { ...process.env, NODE_ENV: 'production' },
   });
   const hear = async () => (await Promise.race([once(child, 'message'), ended]))[0];
   const ended = once(child, 'exit').then(() =>

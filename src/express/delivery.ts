@@ -25,7 +25,9 @@ export async function deliver(
     if (isSafe(req.method))
       for (const name of ['if-none-match', 'if-modified-since']) delete req.headers[name];
   }
-  watch(req, res, undo);
+  undo.whenNeeded(() => holdFailure(res, undo));
+  // An unsafe request's handler goes on to do its work even when nobody is listening.
+  if (undo.size > 0 && isSafe(req.method)) res.once('close', () => undoUnlessSent(res, undo));
   const fail = async (error: unknown): Promise<void> => {
     exchange.recorder?.fail(error, true);
     await undoUnlessSent(res, undo);
@@ -51,7 +53,7 @@ function isHead(req: Request & { originalMethod?: string }): boolean {
   return (req.originalMethod ?? req.method) === 'HEAD';
 }
 
-function watch(req: Request, res: Response, undo: UndoStack): void {
+function holdFailure(res: Response, undo: UndoStack): void {
   const end = res.end as (...args: unknown[]) => Response;
   // The end of a failure waits for the undo, so that the client's next request finds its balance restored.
   res.end = ((...args: unknown[]): Response => {
@@ -63,6 +65,4 @@ function watch(req: Request, res: Response, undo: UndoStack): void {
       .catch((error) => res.destroy(error));
     return res;
   }) as Response['end'];
-  // An unsafe request's handler goes on to do its work even when nobody is listening.
-  if (undo.size > 0 && isSafe(req.method)) res.once('close', () => undoUnlessSent(res, undo));
 }

@@ -171,7 +171,6 @@ export class Exchange implements Surroundings, Scope {
         context: this.request.visit?.context,
         params,
         method,
-        query: this.request.query,
       },
       blueprint,
       this.#base,

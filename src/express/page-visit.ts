@@ -88,7 +88,9 @@ function pathOf(node: NavigationNode, params: Params): string {
 /** Express's parameters as a visit has them, with each wildcard's segments joined. */
 export function toParams(matched: ParamData): Params {
   const params: Record<string, string | undefined> = {};
-  for (const [name, value] of Object.entries(matched))
+  for (const name of Object.keys(matched)) {
+    const value = matched[name];
     params[name] = Array.isArray(value) ? value.join('/') : value;
+  }
   return params;
 }

@@ -15,6 +15,9 @@ export interface Route {
 interface Branch {
   readonly routes: Route[];
   readonly below: Map<string, Branch>;
+  readonly above?: Branch;
+  /** Its own routes and those above it, in order, once a request has ended here. */
+  candidates?: readonly Route[];
 }
 
 /** Finds the first declared route for a path, without trying those that begin otherwise. */
@@ -26,7 +29,7 @@ export class RouteTable {
       if (woven.node.path === undefined) continue;
       let branch = this.#root;
       for (const segment of fixedSegments(patternOf(woven.node.path))) {
-        const next = branch.below.get(segment) ?? { routes: [], below: new Map() };
+        const next: Branch = branch.below.get(segment) ?? { routes: [], below: new Map(), above: branch };
         branch.below.set(segment, next);
         branch = next;
       }
@@ -36,14 +39,15 @@ export class RouteTable {
 
   /** The first route that matches a path and is wanted, with its parameters. */
   find(path: string, wanted: (route: Route) => boolean): { woven: WovenNode; params: ParamData } | undefined {
-    const candidates = [...this.#root.routes];
-    let branch: Branch | undefined = this.#root;
-    for (const segment of path.toLowerCase().split('/').slice(1)) {
-      branch = branch.below.get(segment);
-      if (!branch) break;
-      candidates.push(...branch.routes);
+    let branch = this.#root;
+    for (let start = 1; start > 0 && branch.below.size > 0; ) {
+      const end = path.indexOf('/', start);
+      const next = branch.below.get(path.slice(start, end < 0 ? undefined : end).toLowerCase());
+      if (!next) break;
+      branch = next;
+      start = end + 1;
     }
-    for (const route of candidates.sort((a, b) => a.rank - b.rank)) {
+    for (const route of candidatesOf(branch)) {
       if (!wanted(route)) continue;
       route.matcher ??= match(patternOf(route.woven.node.path as string), { decode });
       const matched = route.matcher(path);
@@ -51,6 +55,12 @@ export class RouteTable {
     }
     return undefined;
   }
+}
+
+function candidatesOf(branch: Branch): readonly Route[] {
+  const { routes, above } = branch;
+  branch.candidates ??= [...routes, ...(above ? candidatesOf(above) : [])].sort((a, b) => a.rank - b.rank);
+  return branch.candidates;
 }
 
 function fixedSegments(path: string): string[] {

@@ -49,7 +49,7 @@ export interface Bearings {
   readonly report?: (violation: Violation) => void;
 }
 
-const namesOf = (roles: Iterable<Role>): string[] => Array.from(roles, ({ name }) => name);
+const namesOf = (roles: Iterable<Role>): string[] => [...roles].map(({ name }) => name);
 
 /** The `Access` that a policy or a visit gives. */
 export class BoundAccess implements Access {

@@ -1,5 +1,7 @@
 import type { Awaitable } from '../model/visit.js';
 
+const RESOLVED = Promise.resolve();
+
 /** Whether a function returned a promise, after which the visit can no longer stay synchronous. */
 export function isPromise<T>(value: Awaitable<T>): value is PromiseLike<T> {
   return typeof (value as PromiseLike<T> | undefined)?.then === 'function';
@@ -12,7 +14,9 @@ export function withDeadline<T>(
   what: string | (() => Error),
 ): Promise<T> {
   return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => {
+    let timer: NodeJS.Timeout | undefined;
+    let settled = false;
+    const expire = (): void =>
       reject(
         typeof what === 'string'
           ? new Error(
@@ -20,16 +24,18 @@ export function withDeadline<T>(
             )
           : what(),
       );
-    }, milliseconds);
-    Promise.resolve(work).then(
-      (value) => {
-        clearTimeout(timer);
-        resolve(value);
-      },
-      (error) => {
-        clearTimeout(timer);
-        reject(error);
-      },
-    );
+    const arm = (): void => {
+      if (!settled) timer = setTimeout(expire, milliseconds);
+    };
+    const settling =
+      <Result>(settle: (result: Result) => void) =>
+      (result: Result): void => {
+        settled = true;
+        if (timer) clearTimeout(timer);
+        settle(result);
+      };
+    // Most promises wait for nothing outside, and have settled when the microtasks are through. Those need no timer.
+    RESOLVED.then(() => process.nextTick(arm));
+    Promise.resolve(work).then(settling(resolve), settling(reject));
   });
 }

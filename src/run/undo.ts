@@ -5,6 +5,7 @@ export class UndoStack {
   readonly #pending: (() => unknown)[] = [];
   readonly #timeLimit: number;
   #unwinding: Promise<void> | undefined;
+  #onFirst: (() => void) | undefined;
 
   constructor(timeLimit: number) {
     this.#timeLimit = timeLimit;
@@ -18,7 +19,13 @@ export class UndoStack {
   /** Registers a function. After the request was aborted, as when an effect outlasts its time, it runs at once. */
   push(undo: () => unknown): void {
     if (this.#unwinding) this.#unwinding = this.#unwinding.then(() => this.#run([undo]));
-    else this.#pending.push(undo);
+    else if (this.#pending.push(undo) === 1) this.#onFirst?.();
+  }
+
+  /** Calls a function as soon as there is something to undo, which for most requests is never. */
+  whenNeeded(prepare: () => void): void {
+    if (this.size > 0) prepare();
+    else this.#onFirst = prepare;
   }
 
   /** Runs every function once, last first. */
