@@ -12,7 +12,17 @@ const alias = Object.entries(manifest.exports)
     ),
   }));
 
-const project = (name, include, exclude = []) => ({ extends: true, test: { name, include, exclude } });
+const project = (name, include, more = {}) => ({ extends: true, test: { name, include, ...more } });
+const within = (...folders) => folders.map((folder) => `test/${folder}/**/*.test.ts`);
+
+/** The suites that need a service or much time, each in the folder of its name. */
+const SUITES = ['browser', 'faults', 'load', 'package', 'redis'];
+/** What uses a store, and so runs once more on PostgreSQL. */
+const ON_STORES = [
+  ...within('admin', 'aspects', 'demos', 'store'),
+  'test/http/{library,metering}.test.ts',
+  'test/policy/tables.test.ts',
+];
 
 export default defineConfig({
   resolve: { alias },
@@ -21,10 +31,9 @@ export default defineConfig({
     hookTimeout: 60_000,
     restoreMocks: true,
     projects: [
-      project('node', ['test/**/*.test.ts'], ['test/browser/**', 'test/load/**', 'test/postgres/**']),
-      project('postgres', ['test/postgres/**/*.test.ts']),
-      project('load', ['test/load/**/*.test.ts']),
-      project('browser', ['test/browser/**/*.test.ts']),
+      project('node', ['test/**/*.test.ts'], { exclude: within(...SUITES, 'postgres') }),
+      project('postgres', [...within('postgres'), ...ON_STORES], { env: { TEST_STORE: 'postgres' } }),
+      ...SUITES.map((name) => project(name, within(name))),
     ],
   },
 });

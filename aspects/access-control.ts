@@ -2,9 +2,9 @@ import { type Aspect, type Awaitable, aspect, type Subject, type Visit } from 'g
 import { logOnPage, noticePage } from 'gateweave/nodes';
 import type { Store } from 'gateweave/store';
 import { handOff } from './hand-off.js';
+import { andThen } from './support/and-then.js';
 import { type CommonOptions, type PageOptions, refuseUnknown } from './support/options.js';
 import { tryPassword, type Users } from './support/passwords.js';
-import { then } from './support/then.js';
 import { memoryCounters } from './support/throttle.js';
 
 /** The options of `accessControl`. It needs `store`, `users` or `handOff`. */
@@ -79,7 +79,7 @@ export function accessControl(options: AccessControlOptions): Aspect {
         // A subject from `identify` stands, unless this session says that it is somebody else.
         if (!held || (held.aspect === name && held.id === visit.subject?.id))
           return visit.subject ? 'loggedOn' : 'anonymous';
-        return then(userOf(held, users, name), (subject) => {
+        return andThen(userOf(held, users, name), (subject) => {
           visit.subject = subject;
           return subject ? 'loggedOn' : 'anonymous';
         });
@@ -134,7 +134,7 @@ function userOf(
 ): Awaitable<Subject | undefined> {
   if (held?.aspect !== name) return undefined;
   // As JSON, which is how the session has kept the stamp.
-  return then(users.find(held.id), (user) =>
+  return andThen(users.find(held.id), (user) =>
     user && JSON.stringify(user.sessionStamp) === JSON.stringify(held.stamp) ? user : undefined,
   );
 }

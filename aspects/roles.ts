@@ -1,9 +1,9 @@
 import { type Aspect, type Awaitable, aspect, type Visit } from 'gateweave';
 import { noticePage, rolePage } from 'gateweave/nodes';
 import type { Access } from 'gateweave/policy';
+import { andThen } from './support/and-then.js';
 import { type CommonOptions, type PageOptions, refuseUnknown } from './support/options.js';
 import { mayMeet, type RequirementOptions, reportRefusal, toRequirement } from './support/requirement.js';
-import { then } from './support/then.js';
 
 /** What a context can be read from. `input` is always the form that the node's handler will get. */
 type ContextSource = Pick<
@@ -59,7 +59,7 @@ export function roles(options: RolesOptions): Aspect {
   /** Stays synchronous unless the context or the record has to be fetched. */
   function verify(visit: Visit): Awaitable<Answer> {
     if (!visit.subject) return 'anonymous';
-    return then(context?.(sourceIn(visit)), (found) => {
+    return andThen(context?.(sourceIn(visit)), (found) => {
       if (!context) return admit(visit, visit.access);
       visit.context = typeof found === 'string' || Number.isSafeInteger(found) ? String(found) : undefined;
       if (visit.context !== undefined) return admit(visit, visit.access);
@@ -75,7 +75,7 @@ export function roles(options: RolesOptions): Aspect {
     const loads =
       rows === 'one' &&
       [access, ...choices.map(([, next]) => next)].some((one) => one && mayMeet(one, requires));
-    return then(loads ? (visit.resource() as Promise<object>) : undefined, (record) => {
+    return andThen(loads ? (visit.resource() as Promise<object>) : undefined, (record) => {
       const fails = (one: Access): boolean =>
         !mayMeet(one, requires) || (rows === 'one' && !one.can(action as string, resource as string, record));
       // A context that an outer aspect has set can deny here, but not grant.

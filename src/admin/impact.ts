@@ -47,7 +47,12 @@ export function impactOf(before: Engine, after: Engine, { added, removed }: Diff
     }
     return known.get(fresh) as Impact;
   };
-  for (const user of new Set([...before.directory.users(), ...after.directory.users()])) {
+  const facts = [...added, ...removed];
+  const isGeneral = facts.some(({ kind }) => ['permission', 'inheritance', 'separation'].includes(kind));
+  const users = isGeneral
+    ? [...before.directory.users(), ...after.directory.users()]
+    : facts.flatMap((fact) => (fact.kind === 'assignment' ? fact.user : []));
+  for (const user of new Set(users)) {
     const everywhere = groupOf(user, undefined);
     everywhere.seats.push({ user, context: undefined });
     for (const context of new Set([
@@ -79,8 +84,8 @@ function shiftOf(old: Side, fresh: Side, touched: ReadonlyMap<string, Permission
   ];
   const [slept, sleeps] = [names(old[1].dormant), names(fresh[1].dormant)];
   const together = (now: Set<string>, then: Set<string>): string[] =>
-    [...now].some((role) => !then.has(role)) && [...now].every((role) => had.has(role) && has.has(role))
-      ? [`using ${showAll([...now])} in one session`]
+    [...now].some((role) => !then.has(role)) && [...now].every((role) => has.has(role))
+      ? [`using ${showAll([...now])} without choosing between them`]
       : [];
   return {
     gains: [

@@ -5,7 +5,7 @@ import { refusePolicy } from '../policy/policy-error.js';
 import { OPERATOR_WORDS, show } from '../policy/words.js';
 import { type Catalogue, catalogueOf } from './catalogue.js';
 import type { Desk } from './desk.js';
-import { nameIn, requiredName, textIn } from './fields.js';
+import { decodeName, nameIn, requiredName, textIn } from './fields.js';
 
 /** A condition as the form shows it. Without `from`, it compares with `value`, which has one value a line. */
 export interface ConditionRow {
@@ -93,6 +93,10 @@ function toCondition(
   if (lines.length === 0) refusePolicy(`There is nothing to compare ${field} with. Fill in a value.`);
   if (lines.length > 1 && !takesList(op))
     refusePolicy(`“${OPERATOR_WORDS[op]}” takes one value. For several, choose “is one of”.`);
-  const values = lines.map((line) => toValue(line, kind, field));
+  if (takesList(op) && lines.length === 1 && /^[^"].*[,;]/.test(value))
+    refusePolicy(
+      'Put each value on a line of its own. For one value with a comma in it, put quotes round it.',
+    );
+  const values = lines.map((line) => toValue(decodeName(line) ?? line, kind, field));
   return { field, op, value: takesList(op) ? values : (values[0] as Value) };
 }

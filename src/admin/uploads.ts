@@ -12,6 +12,8 @@ export interface Upload {
   readonly name: string;
   readonly bytes: Buffer;
   readonly replace: boolean;
+  /** The revision at which the form was opened or, if its name tells, the file was downloaded. */
+  readonly seen: string;
 }
 
 /** A file that has been read and checked, and waits to be saved. */
@@ -33,15 +35,14 @@ export async function readUpload(req: Request): Promise<Upload> {
       'No file arrived. Choose one. If you did, another multipart parser has taken it: mount the console before that.',
     );
   const chunks: Buffer[] = [];
-  let [name, replace] = ['', false];
+  let name = '';
+  const fields = new Map<string, string>();
   const outcome = await new Promise<'whole' | 'large' | 'broken'>((resolve) => {
     const parser = new Busboy({
       headers: req.headers as BusboyHeaders,
       limits: { files: 1, fields: 4, fieldSize: 100, fileSize: LARGEST_FILE + 1 },
     });
-    parser.on('field', (field) => {
-      replace ||= field === 'replace';
-    });
+    parser.on('field', (field, value) => fields.set(field, value));
     parser.on('file', (_field, file, filename) => {
       name = filename;
       file
@@ -55,7 +56,12 @@ export async function readUpload(req: Request): Promise<Upload> {
   if (outcome === 'large') refuseLarge(Number.POSITIVE_INFINITY);
   if (outcome === 'broken' || !name)
     refusePolicy('The file did not arrive whole. Choose it, and send it again.');
-  return { name, bytes: Buffer.concat(chunks), replace };
+  return {
+    name,
+    bytes: Buffer.concat(chunks),
+    replace: fields.has('replace'),
+    seen: /^(?:policy|assignments)-(\d+)[ .]/.exec(name)?.[1] ?? fields.get('seen') ?? '',
+  };
 }
 
 const keyOf = ({ author }: Desk, ticket: string): string =>

@@ -1,36 +1,24 @@
 import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
-import { MANAGE } from '../policy/administrators.js';
+import { MANAGE, withAdministrators } from '../policy/administrators.js';
 import { toId } from '../store/accounts.js';
 import { accountsAmong } from '../store/listings.js';
-import type { PolicyDraft } from '../store/stored-policy.js';
+import type { Store } from '../store/open.js';
+import { FIRST_ADMINISTRATOR } from '../store/policy.js';
 import { operator, withStore } from './database.js';
 
-const ROLE = 'Administrator';
-
-/** `gateweave admin create`. With `account` false, the user logs on some other way, and only the role is given. */
+/** `gateweave admin create`. With `account` false, only the role is given. */
 export function createAdministrator(name: string, { account }: { account: boolean }): Promise<string> {
-  return withStore('create', async ({ accounts, policy, database }) => {
-    const existing = account && (await accountsAmong(database(), [toId(name)])).size > 0;
-    // Whoever registered the name first would become the administrator, so it takes their password.
-    const subject =
-      account &&
-      (existing
-        ? await accounts.verify(name, await askPassword(false))
-        : await accounts.register(name, await askPassword(true)));
-    if (account && !subject)
-      throw new Error(
-        `The account "${toId(name)}" exists, and is disabled or has another password. If you know that it is the right one, add --no-account.`,
-      );
-    const id = subject ? subject.id : name;
-    let role = ROLE;
-    const changed = await policy.change(
-      (draft) => {
-        role = administratorRole(draft);
-        draft.assignments.push({ user: id, role });
-      },
-      { author: operator(), note: 'gateweave admin create' },
-    );
+  if (name.trim() === '') throw new Error('The name is empty. Give the user name of the administrator.');
+  return withStore('create', async (store) => {
+    const id = await userFor(store, name, account);
+    const base = await store.policy.current();
+    const { document, role } = withAdministrators(base.document, [id]);
+    const changed = await store.policy.replace(document, {
+      author: operator(),
+      note: FIRST_ADMINISTRATOR,
+      basedOn: base.revision,
+    });
     const { allowed, reason } = changed.explain({ id }, MANAGE.action, MANAGE.resource);
     if (!allowed)
       throw new Error(`"${id}" has the role "${role}" now, but is still no administrator. ${reason}`);
@@ -38,14 +26,19 @@ export function createAdministrator(name: string, { account }: { account: boolea
   });
 }
 
-/** A role that can do nothing else is used again. Otherwise one is made, so that no other role's holders gain anything. */
-function administratorRole({ roles }: PolicyDraft): string {
-  for (let number = 1; ; number++) {
-    const name = number === 1 ? ROLE : `${ROLE} ${number}`;
-    roles[name] ??= { description: 'Runs the policy in the console.', permissions: [MANAGE] };
-    const { inherits, permissions } = roles[name];
-    if (!inherits?.length && JSON.stringify(permissions) === JSON.stringify([MANAGE])) return name;
-  }
+async function userFor({ accounts, database }: Store, name: string, withAccount: boolean): Promise<string> {
+  const id = toId(name);
+  const state = (await accountsAmong(database(), [id])).get(id);
+  if (state === 'disabled')
+    throw new Error(
+      `The account "${id}" is disabled. Make an administrator under another name, who can enable it.`,
+    );
+  if (!state) return withAccount ? (await accounts.register(name, await askPassword(true))).id : name;
+  // Whoever registered the name first would become the administrator, so it takes their password.
+  if (!withAccount || (await accounts.verify(name, await askPassword(false)))) return id;
+  throw new Error(
+    `The account "${id}" exists, and has another password. If you know that it is the right one, add --no-account.`,
+  );
 }
 
 /** From the terminal without an echo, or else the first line of standard input. Never from an argument, which others can see. */

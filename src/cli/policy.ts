@@ -4,6 +4,7 @@ import { mergeSource } from '../formats/importing.js';
 import { checking } from '../formats/source.js';
 import type { CheckedDocument } from '../policy/document.js';
 import { type Difference, describeFact, differenceOf, type Fact } from '../policy/facts.js';
+import { warnOfStrangers } from '../store/strangers.js';
 import { operator, withStore } from './database.js';
 import { loadPolicy, openPolicyFile } from './policy-file.js';
 
@@ -44,7 +45,7 @@ export function importPolicy(
   { from, dryRun = false, replace = false }: ImportOptions,
 ): Promise<string> {
   return openPolicyFile(file, from).then(({ source, progress }) =>
-    withStore(dryRun || source.problems?.length ? 'pretend' : 'create', async ({ policy }) => {
+    withStore(dryRun || source.problems?.length ? 'pretend' : 'create', async ({ policy, database }) => {
       progress(dryRun ? 'Checking' : 'Checking and saving');
       const base = await policy.current();
       const options = { author: operator(), note: `Imported ${basename(file)}`, basedOn: base.revision };
@@ -56,6 +57,7 @@ export function importPolicy(
       );
       if (next.revision === base.revision) return 'Nothing changes: the store already has all of this.\n';
       const difference = differenceOf(base.document, next.document);
+      for (const warning of await warnOfStrangers(database(), difference)) console.error(`note: ${warning}`);
       const counts = `${difference.added.length} added, ${difference.removed.length} removed`;
       return `${list(difference)}${dryRun ? `Dry run: ${counts}. Nothing was saved.` : `Saved as revision ${next.revision}: ${counts}.`}\n`;
     }),

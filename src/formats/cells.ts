@@ -1,9 +1,11 @@
-/** What a spreadsheet leaves of a long number. */
-export const ROUNDED = /^\d(?:[.,]\d+)?E\+\d\d$/;
+const DAMAGE = String.raw`\d(?:[.,]\d+)?E\+\d\d|#N/A|#NAME\?|#(?:REF|VALUE|DIV/0|NUM|NULL|SPILL)!`;
+
+/** What a spreadsheet leaves of a long number, or of a formula that failed. */
+export const DAMAGED = new RegExp(`^(?:${DAMAGE})$`);
 
 // A name is written after an apostrophe if a spreadsheet would run it as a formula, or if the reader would trim it, or take
-// it for a header or a rounded number. Names that look like the result get one too, which makes the step reversible.
-const NEEDS_GUARD = /^'*(?:[=+\-@＝＋－＠\s]|(?:context|\d(?:[.,]\d+)?E\+\d\d)?'*$)|\s'*$/i;
+// it for a header or for damage. Names that look like the result get one too, which makes the step reversible.
+const NEEDS_GUARD = new RegExp(String.raw`^'*(?:[=+\-@＝＋－＠\s]|(?:role|${DAMAGE})?'*$)|\s'*$`, 'i');
 
 /** A name as a cell that no spreadsheet evaluates, and that `fromCell` reads back exactly. */
 export function toCell(name: string): string {

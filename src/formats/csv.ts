@@ -1,14 +1,12 @@
-import { CsvError, type Options, parse } from 'csv-parse/sync';
 import { suggest } from '../model/problems.js';
 import type { Assignment, PolicyDocument } from '../policy/document.js';
 import { PolicyError, type PolicyProblem, refusePolicy } from '../policy/policy-error.js';
-import { show } from '../policy/words.js';
-import { fromCell, ROUNDED, toCell } from './cells.js';
+import { show, showAll } from '../policy/words.js';
+import { DAMAGED, fromCell, toCell } from './cells.js';
+import { eachRow, findHeader, isHeader, lower } from './csv-rows.js';
 import type { Progress, Source } from './source.js';
 
 const COLUMNS = ['user', 'role', 'context'];
-const DELIMITERS = [',', ';', '\t', '|'];
-const MOST_TITLE_ROWS = 50;
 const ROWS_A_REPORT = 100_000;
 
 /** What is found in one file, row by row. */
@@ -16,70 +14,14 @@ interface Sheet {
   readonly assignments: Assignment[];
   readonly lines: number[];
   readonly problems: PolicyProblem[];
-}
-
-/** Calls `take` with each row's trimmed cells and its first line, and gives the line at which the text stopped being CSV. */
-function eachRow(
-  text: string,
-  options: Options,
-  take: (cells: string[], line: number) => void,
-): number | undefined {
-  let line = 1;
-  const onRecord = (cells: string[]): null => {
-    take(
-      cells.map((cell) => cell.trim()),
-      line,
-    );
-    for (const cell of cells) line += cell.match(/\r\n?|\n/g)?.length ?? 0;
-    line += 1;
-    return null;
-  };
-  try {
-    parse(text, {
-      ...options,
-      record_delimiter: ['\r\n', '\n', '\r'],
-      relax_column_count: true,
-      trim: true,
-      on_record: onRecord as never,
-    });
-    return undefined;
-  } catch (error) {
-    if (error instanceof CsvError) return line;
-    throw error;
-  }
-}
-
-const lower = (cells: readonly string[]): string[] => cells.map((cell) => cell.toLowerCase());
-const isHeader = (cells: readonly string[]): boolean =>
-  lower(cells).includes('user') && lower(cells).includes('role');
-
-/** The header is looked for line by line, so that nothing in a title, not even a stray quote, can hide it. */
-function findHeader(text: string): { delimiter: string; offset: number; line: number } {
-  const rows = [...text.slice(0, 100_000).matchAll(/([^\r\n]*)(?:\r\n?|\n|$)/g)].slice(
-    0,
-    MOST_TITLE_ROWS + 1,
-  );
-  for (const [index, { 1: row = '', index: offset }] of rows.entries()) {
-    for (const delimiter of DELIMITERS) {
-      let found = false;
-      eachRow(row, { delimiter }, (cells) => {
-        found = isHeader(cells);
-      });
-      if (found) return { delimiter, offset, line: index + 1 };
-    }
-  }
-  const first = rows.map(([, row = '']) => row.trim()).find(Boolean);
-  const seen =
-    first === undefined
-      ? 'The file is empty.'
-      : `No row names the columns "user" and "role". The first is ${show(first)}.`;
-  return refusePolicy(`${seen} Begin it with a header: user,role or user,role,context.`);
+  /** The lines that end before the column "context". */
+  readonly short: number[];
 }
 
 /** Reads assignments as a spreadsheet has saved them. */
 export function readCsv(text: string, progress?: Progress): Source {
   const { delimiter, offset, line: headerLine } = findHeader(text);
-  const sheet: Sheet = { assignments: [], lines: [], problems: [] };
+  const sheet: Sheet = { assignments: [], lines: [], problems: [], short: [] };
   let columns: string[] | undefined;
   const broken = eachRow(text.slice(offset), { delimiter, relax_quotes: true }, (cells, row) => {
     const line = row + headerLine - 1;
@@ -92,15 +34,44 @@ export function readCsv(text: string, progress?: Progress): Source {
       'A quote that opens in this row is never closed, or text follows it. Write a quote inside a name twice.';
     sheet.problems.push({ place: [], line: broken + headerLine - 1, message });
   }
-  const { assignments, lines, problems } = sheet;
+  const skipped = checkTitle(text.slice(0, offset), delimiter, columns ?? [], sheet);
+  const { assignments, lines, problems, short } = sheet;
+  const cut =
+    short.length > 0
+      ? [`Rows that end before the column "context" hold everywhere. Check line ${showAll(short)}.`]
+      : [];
   return {
     document: { roles: Object.fromEntries(assignments.map(({ role }) => [role, {}])), assignments },
     onlyAssignments: true,
     problems,
-    notes: lookalikes(sheet),
+    notes: [...skipped, ...cut, ...lookalikes(sheet)],
     linesAt: (places) =>
       places.map(([section, index]) => (section === 'assignments' ? lines[index as number] : undefined)),
   };
+}
+
+/** Sorting a sheet moves its header down, and the rows above it must not be taken for a title. Gives notes on doubtful ones. */
+function checkTitle(
+  title: string,
+  delimiter: string,
+  columns: readonly string[],
+  { assignments, problems }: Sheet,
+): string[] {
+  const notes: string[] = [];
+  for (const [index, text] of title.split(/\r\n?|\n/).entries()) {
+    eachRow(text, { delimiter, relax_quotes: true }, (cells) => {
+      const [user, role] = ['user', 'role'].map((name) => cells[columns.indexOf(name)]);
+      if (!user || !role) return;
+      if (assignments.length === 0 || assignments.some((one) => one.role === role))
+        problems.push({
+          place: [],
+          line: index + 1,
+          message: 'This row stands above the header. Move the header to the top.',
+        });
+      else notes.push(`Line ${index + 1}, ${show(text)}, is above the header, and was skipped as a title.`);
+    });
+  }
+  return notes;
 }
 
 /** Names are compared exactly, so two spellings of one are most likely a slip. */
@@ -141,24 +112,26 @@ function isRepeatOf(columns: readonly string[], cells: readonly string[]): boole
 }
 
 function readRow(
-  { assignments, lines, problems }: Sheet,
+  { assignments, lines, problems, short }: Sheet,
   columns: readonly string[],
   cells: readonly string[],
   line: number,
 ): void {
   const [user = '', role = '', context = ''] = COLUMNS.map((name) => cells[columns.indexOf(name)]);
   const stray = cells.find((cell, index) => cell !== '' && !columns[index]);
-  const rounded = [user, context].find((cell) => ROUNDED.test(cell));
+  const damaged = [user, role, context].find((cell) => DAMAGED.test(cell));
   const report = (message: string): void => void problems.push({ place: [], line, message });
-  if (stray !== undefined)
+  if (isHeader(cells))
+    report('This is a header with other columns than the first. Give all the rows one order.');
+  else if (stray !== undefined)
     report(
       `${show(stray)} is in a column that has no name. Name the column, or put quotes round a name that holds the separator.`,
     );
   else if (!user || !role)
     report(`This row has no ${user ? 'role' : 'user'}. Fill it in, or remove the row.`);
-  else if (rounded)
+  else if (damaged)
     report(
-      `${show(rounded)} is a long number that a spreadsheet has rounded. Format the column as text, and enter it again.`,
+      `${show(damaged)} is what a spreadsheet leaves of a long number or a failed formula. Format the column as text, and enter it again.`,
     );
   else {
     assignments.push({
@@ -167,6 +140,7 @@ function readRow(
       ...(context && { context: fromCell(context) }),
     });
     lines.push(line);
+    if (cells.length <= columns.indexOf('context')) short.push(line);
   }
 }
 

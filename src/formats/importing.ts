@@ -1,5 +1,7 @@
-import type { Assignment, CheckedDocument, PolicyDocument } from '../policy/document.js';
-import { keyOf } from '../policy/facts.js';
+import { isRecord } from '../model/statechart.js';
+import type { CheckedDocument, PolicyDocument } from '../policy/document.js';
+import { refusePolicy } from '../policy/policy-error.js';
+import { show } from '../policy/words.js';
 import type { Source } from './source.js';
 
 /**
@@ -11,18 +13,15 @@ export function mergeSource(
   { document, onlyAssignments }: Source,
   replace: boolean,
 ): PolicyDocument {
-  if (!onlyAssignments) {
-    const isObject = typeof document === 'object' && document !== null && !Array.isArray(document);
-    return isObject && document.assignments === undefined && !replace
-      ? { ...document, assignments: base.assignments }
-      : document;
+  if (onlyAssignments) {
+    // The file's come first, so that the place of a problem is that of its row. The store drops what is then there twice.
+    return { ...base, assignments: [...(document.assignments ?? []), ...(replace ? [] : base.assignments)] };
   }
-  const { assignments = [] } = document;
-  const key = (assignment: Assignment): string => keyOf({ kind: 'assignment', ...assignment });
-  const given = new Set(replace ? [] : assignments.map(key));
-  // The file's come first, so that the place of a problem is that of its row.
-  return {
-    ...base,
-    assignments: [...assignments, ...(replace ? [] : base.assignments.filter((one) => !given.has(key(one))))],
-  };
+  if (!isRecord(document?.roles) || document.assignments !== undefined || replace) return document;
+  const orphan = base.assignments.find(({ role }) => !Object.hasOwn(document.roles, role));
+  if (orphan)
+    refusePolicy(
+      `The file lacks the role ${show(orphan.role)}, which ${show(orphan.user)} holds. Start from an export, or take the role's assignments away first.`,
+    );
+  return { ...document, assignments: base.assignments };
 }

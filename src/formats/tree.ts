@@ -54,10 +54,7 @@ export class Tree {
   /** A number as it was written. */
   number(source: string, offset: number): void {
     if (!this.wantsValue) this.value(source, offset);
-    else if (
-      /^[-+]?(0\d|\d+$)/.test(source) &&
-      String(Math.abs(Number(source))) !== source.replace(/^[-+]/, '')
-    )
+    else if (/^[-+]?0\d/.test(source) || digitsOf(source) !== digitsOf(String(Number(source))))
       this.refuse(offset, `${source} would not stay the same as a number. Put it in quotes if it is text.`);
     else this.value(Number(source), offset);
   }
@@ -128,4 +125,8 @@ export function readTree(text: string, parse: (text: string, tree: Tree) => void
       return ways.map((way) => way.map((key) => lines.get(key)).find(Boolean));
     },
   };
+}
+
+function digitsOf(number: string): string {
+  return number.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '');
 }

@@ -54,6 +54,16 @@ export class Directory {
     this.#refuseConflicts(document);
   }
 
+  /** Whether an assignment is there more than once. */
+  get hasRepeats(): boolean {
+    const repeats = ({ roles }: Seat): boolean => roles.length > 1 && new Set(roles).size < roles.length;
+    for (const holder of this.#holders.values()) {
+      if (repeats(holder)) return true;
+      for (const seat of holder.contexts?.values() ?? []) if (repeats(seat)) return true;
+    }
+    return false;
+  }
+
   /** The users who have an assignment. */
   users(): Iterable<string> {
     return this.#holders.keys();

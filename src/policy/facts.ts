@@ -72,16 +72,35 @@ function byKey(facts: Iterable<Fact>): Map<string, Fact> {
   return found;
 }
 
-/** What must be added to and removed from one document to get the other. */
+/** Two lists without the ends in which they have the very same items. */
+function unshared<Item>(first: readonly Item[], second: readonly Item[]): [Item[], Item[]] {
+  const most = Math.min(first.length, second.length);
+  let [head, tail] = [0, 0];
+  while (head < most && first[head] === second[head]) head += 1;
+  while (head + tail < most && first.at(-1 - tail) === second.at(-1 - tail)) tail += 1;
+  return [first.slice(head, first.length - tail), second.slice(head, second.length - tail)];
+}
+
+/** What must be added to and removed from one document to get the other. Neither may have an assignment twice. */
 export function differenceOf(before: CheckedDocument, after: CheckedDocument): Difference {
-  const [old, fresh] = [byKey(factsOf(before)), byKey(factsOf(after))];
+  const [was, is] = unshared(before.assignments, after.assignments);
+  const [old, fresh] = [
+    byKey(factsOf({ ...before, assignments: was })),
+    byKey(factsOf({ ...after, assignments: is })),
+  ];
   for (const key of old.keys()) if (fresh.delete(key)) old.delete(key);
   return { added: [...fresh.values()], removed: [...old.values()] };
 }
 
 /** A document with a difference applied. Throws a `PolicyError` if the difference was made for other facts. */
 export function applyDifference(document: CheckedDocument, { added, removed }: Difference): PolicyDocument {
-  const facts = byKey(factsOf(document));
+  // Most changes are about a few users of very many. The others' assignments stay as they are.
+  const users = new Set(
+    [...added, ...removed].flatMap((fact) => (fact.kind === 'assignment' ? fact.user : [])),
+  );
+  const gone = new Set(removed.flatMap((fact) => (fact.kind === 'role' ? fact.role : [])));
+  const concerned = document.assignments.filter(({ user, role }) => users.has(user) || gone.has(role));
+  const facts = byKey(factsOf({ ...document, assignments: concerned }));
   const clashes: string[] = [];
   for (const [key, fact] of byKey(removed))
     if (!facts.delete(key)) clashes.push(`It is no longer so that ${describeFact(fact)}.`);
@@ -91,7 +110,11 @@ export function applyDifference(document: CheckedDocument, { added, removed }: D
   }
   const result = assemble([...facts.values()], clashes);
   if (clashes.length > 0) throw new PolicyError(clashes.map((message) => ({ place: [], message })));
-  return result;
+  const dropped = new Set(concerned.filter((one) => !facts.has(keyOf({ kind: 'assignment', ...one }))));
+  const fresh = [...byKey(added).values()].flatMap((fact) =>
+    fact.kind === 'assignment' ? { user: fact.user, role: fact.role, context: fact.context } : [],
+  );
+  return { ...result, assignments: [...document.assignments.filter((one) => !dropped.has(one)), ...fresh] };
 }
 
 interface OpenRole {
@@ -101,10 +124,10 @@ interface OpenRole {
   readonly permissions: Permission[];
 }
 
+/** All of a document but its assignments. */
 function assemble(facts: readonly Fact[], clashes: string[]): PolicyDocument {
   const roles = new Map<string, OpenRole>();
   const contexts = new Map<string, { description: string | undefined }>();
-  const assignments: Assignment[] = [];
   const separations: Separation[] = [];
   for (const fact of facts) if (fact.kind === 'role') roles.set(fact.role, { inherits: [], permissions: [] });
   for (const fact of facts) {
@@ -116,11 +139,9 @@ function assemble(facts: readonly Fact[], clashes: string[]): PolicyDocument {
       contexts.set(fact.context, { description: fact.description });
     } else if (!role)
       clashes.push(`There would be no role ${show(fact.role)}, although ${describeFact(fact)}.`);
-    else if (fact.kind === 'assignment')
-      assignments.push({ user: fact.user, role: fact.role, context: fact.context });
     else if (fact.kind === 'inheritance') role.inherits.push(fact.inherits);
     else if (fact.kind === 'permission') role.permissions.push(fact.permission);
-    else if (fact.kind !== 'role') {
+    else if ('value' in fact) {
       if (role[fact.kind] !== undefined)
         clashes.push(`${show(fact.role)} has another ${DETAILS[fact.kind]} by now.`);
       role[fact.kind] = fact.value;
@@ -129,7 +150,6 @@ function assemble(facts: readonly Fact[], clashes: string[]): PolicyDocument {
   return {
     roles: Object.fromEntries(roles),
     contexts: Object.fromEntries(contexts),
-    assignments,
     separations,
   };
 }
@@ -160,7 +180,14 @@ export function describeFact(fact: Fact): string {
 export function summarise({ added, removed }: Difference): string {
   const part = (verb: string, facts: readonly Fact[]): string[] => {
     const more = facts.length > 3 ? `; and ${(facts.length - 3).toLocaleString('en')} more` : '';
-    return facts.length > 0 ? [`${verb}: ${facts.slice(0, 3).map(describeFact).join('; ')}${more}.`] : [];
+    return facts.length > 0
+      ? [
+          `${verb}: ${facts
+            .slice(0, 3)
+            .map((fact) => describeFact(fact).replace(/(?<=^.{200}).+/s, '…'))
+            .join('; ')}${more}.`,
+        ]
+      : [];
   };
   return [...part('Added', added), ...part('Removed', removed)].join(' ');
 }

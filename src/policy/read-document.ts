@@ -94,6 +94,9 @@ function readAssignment(
   const user = reader.text(given.user, place, 'user') ?? '';
   const role = readName(given.role, place, 'role') ?? '';
   const context = readOptional(reader, given.context, place, 'context');
+  // One from an earlier revision stays the same object, by which a change is told from the rest at a glance.
+  if (Object.isFrozen(given) && (context !== undefined) === 'context' in given)
+    return given as unknown as Assignment;
   return Object.freeze(context === undefined ? { user, role } : { user, role, context });
 }
 

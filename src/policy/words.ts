@@ -26,17 +26,23 @@ export function show(value: unknown): string {
 }
 
 /** Names in a sentence: `"a", "b" and "c"`. A long list is cut short. */
-export function showAll(values: readonly unknown[], joiner = 'and'): string {
+export function showAll(values: readonly unknown[]): string {
   const shown = values.slice(0, 12).map(show);
   if (values.length > shown.length) shown.push(`${values.length - shown.length} more`);
-  return shown.length < 2
-    ? (shown[0] ?? 'nothing')
-    : `${shown.slice(0, -1).join(', ')} ${joiner} ${shown.at(-1)}`;
+  return joined(shown, 'and');
+}
+
+function joined(texts: readonly string[], word: string): string {
+  return texts.length < 2
+    ? (texts[0] ?? 'nothing')
+    : `${texts.slice(0, -1).join(', ')} ${word} ${texts.at(-1)}`;
 }
 
 /** A condition in words: `owner.id is the user's id`. */
 export function describeCondition({ field, op, value, from }: Condition): string {
-  const fixed = Array.isArray(value) ? showAll(value, 'or') : show(value);
+  // In full, because a review has to show a change to any part of it.
+  const values = [value].flat().map((one) => JSON.stringify(one));
+  const fixed = joined(values, 'or');
   const source = from === 'context' ? 'the context' : from?.replace(/^subject\./, "the user's ");
   return `${field} ${OPERATOR_WORDS[op]} ${source ?? fixed}`;
 }

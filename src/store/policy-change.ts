@@ -1,6 +1,7 @@
 import { checkKeys, refuse } from '../model/problems.js';
 import { administratorsOf, MANAGE } from '../policy/administrators.js';
 import type { CheckedDocument, PolicyDocument } from '../policy/document.js';
+import { engineOf } from '../policy/engine.js';
 import { type Difference, differenceOf, keyOf } from '../policy/facts.js';
 import { compilePolicy, type Policy } from '../policy/policy.js';
 import { refusePolicy } from '../policy/policy-error.js';
@@ -56,8 +57,8 @@ export function prepare(
 /** An assignment that is stored twice would survive its own removal from a draft. */
 function withoutRepeats(policy: PolicyRevision): PolicyRevision {
   const { document, revision } = policy;
+  if (!engineOf(policy)?.directory.hasRepeats) return policy;
   const distinct = new Map(document.assignments.map((one) => [keyOf({ kind: 'assignment', ...one }), one]));
-  if (distinct.size === document.assignments.length) return policy;
   return compilePolicy({ ...document, assignments: [...distinct.values()] }, { revision });
 }
 

@@ -1,3 +1,4 @@
+import { administratorsOf, withAdministrators } from '../policy/administrators.js';
 import type { PolicyDocument } from '../policy/document.js';
 import { applyDifference, type Difference, summarise } from '../policy/facts.js';
 import { compilePolicy } from '../policy/policy.js';
@@ -27,6 +28,9 @@ import {
 } from './stored-policy.js';
 
 const ROW = 'current';
+
+/** The note of a change that only makes an administrator. */
+export const FIRST_ADMINISTRATOR = 'gateweave admin create';
 
 type ChangedRow = (id: string, revision: number) => Promise<{ revision: number; document: string }[]>;
 
@@ -79,8 +83,16 @@ export class PolicyStore implements StoredPolicy {
   }
 
   async seed(document: PolicyDocument): Promise<boolean> {
+    const current = await this.current();
+    // The first administrator may have been made before the site's first start.
+    if (!(await this.history()).every(({ note }) => note === FIRST_ADMINISTRATOR)) return false;
+    const first =
+      current.revision === 0 ? document : withAdministrators(document, administratorsOf(current)).document;
     try {
-      return (await this.replace(document, { author: 'set-up', basedOn: 0 })).revision > 0;
+      return (
+        (await this.replace(first, { author: 'set-up', basedOn: current.revision })).revision >
+        current.revision
+      );
     } catch (error) {
       if (error instanceof PolicyConflict) return false;
       throw error;

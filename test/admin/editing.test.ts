@@ -59,6 +59,7 @@ describe('restrictions', () => {
       [{ field: 'colour', value: 'red' }, 'no field "colour"'],
       [{ field: 'size', value: '1,5' }, 'holds numbers'],
       [{ field: 'state', value: 'a\nb' }, 'takes one value'],
+      [{ field: 'state', op: 'notIn', value: 'open, closed' }, 'a line of its own'],
       [{ field: 'state', op: 'in', from: 'context' }, 'needs a list'],
       [{ field: 'state', from: 'context', value: 'open' }, 'leave the value empty'],
     ]) {
@@ -117,9 +118,35 @@ test('the review says who gains and who loses what, and saves nothing', async ()
         ['kind', 'dynamic'],
       ]),
     ),
-  ).toMatch(/bob in p2 using "viewer" and "banned" in one session/);
+  ).toMatch(/bob in p2 using "viewer" and "banned" without choosing/);
   expect(textOf(await propose(root, 'addRole', { role: 'new' }))).toContain('Nobody gains or loses anything');
   expect((await store.policy.current()).revision).toBe(1);
+});
+
+test('the review names a new administrator, each value of a long list, and a role that falls dormant', async () => {
+  const separations = [{ kind: 'dynamic', roles: ['boss', 'admin'] }];
+  const { root } = await serveConsole({ document: { ...DOCUMENT, separations } });
+  const crowd = Array.from({ length: 300 }, (_, index) => `user${index},viewer\n`).join('');
+  expect(textOf(await upload(root, 'a.csv', `user,role\n${crowd}eve,admin`))).toContain(
+    '"eve" will be able to do anything in this console',
+  );
+  const value = Array.from({ length: 30 }, (_, index) => `s${index}`).join('\n');
+  expect(
+    textOf(
+      await propose(root, 'permit', {
+        role: 'viewer',
+        resource: 'Task',
+        action: 'delete',
+        effect: 'allow',
+        field0: 'state',
+        op0: 'in',
+        value0: value,
+      }),
+    ),
+  ).toContain('"s28" or "s29"');
+  expect(textOf(await propose(root, 'assign', { user: 'cat', role: 'admin' }))).toContain(
+    'using "boss" and "admin" without choosing',
+  );
 });
 
 test('whenever a decision changes, the review shows a gain or a loss for that user', () => {
@@ -139,7 +166,7 @@ test('whenever a decision changes, the review shows a gain or a loss for that us
   const policy = fc
     .record({
       roles: fc.record({ a: role([]), b: role(['a']), c: role(['a', 'b']) }),
-      assignments: fc.array(assignment, { maxLength: 4 }),
+      assignments: fc.uniqueArray(assignment, { maxLength: 4, selector: JSON.stringify }),
     })
     .map(createPolicy);
   const property = fc.property(policy, policy, (before, after) => {
@@ -287,6 +314,15 @@ describe('files', () => {
       ]);
       expect(textOf(await upload(root, `a.${format}`, text, true))).toContain('Nothing to change');
     }
+  });
+
+  test('an older download does not undo a later change without saying so', async () => {
+    const { root } = await serveConsole();
+    const { text } = await root.get('/admin/download?format=json');
+    await apply(root, 'unassign', { user: 'cat', role: 'boss' });
+    expect(textOf(await upload(root, 'policy-1 (2).json', text))).toMatch(
+      /has changed since.*root: Removed: "cat"/,
+    );
   });
 
   test('bad rows are listed by line, and a large or broken upload is refused', async () => {

@@ -96,6 +96,19 @@ test('what cannot run exits with 2, and makes no database', () => {
   expect(existsSync(database)).toBe(false);
 });
 
+test("an administrator who was made before the site's first start is kept by its seed", async () => {
+  const { database, run } = workplace();
+  run(['admin', 'create', 'root', '--no-account']);
+  const { policy, accounts } = await temporaryStore(database);
+  expect([await policy.seed(TASKS), await policy.seed(TASKS)]).toEqual([true, false]);
+  expect((await policy.current()).document.assignments).toEqual([
+    ...TASKS.assignments,
+    ...assign('root Administrator'),
+  ]);
+  await accounts.setDisabled((await accounts.register('gone', 'a long password')).id, true);
+  for (const name of ['Gone', ' ']) expect(run(['admin', 'create', name, '--no-account']).status).toBe(2);
+});
+
 test('the first administrator is made by a command, which has no default password and takes over no account or role', async () => {
   const { database, run, file, stored } = workplace();
   run([

@@ -53,7 +53,7 @@ describe('CSV', () => {
         /^5: .*no user/,
         /^7: .*no role/,
         /^8: "p1" is in a column that has no name/,
-        /^9: .*rounded/,
+        /^9: .*long number/,
         /^10: A quote/,
       ].map((line) => expect.stringMatching(line)),
     );
@@ -62,6 +62,9 @@ describe('CSV', () => {
   test.each([
     ['user,role,contxt\nann,viewer,p1', /^1: .*"contxt" is unknown.*Did you mean "context"/],
     ['user,role,role\n', /twice/],
+    ['ann,viewer\nuser,role\nzoe,viewer', /^1: .*above the header/],
+    ['user,role\nann,viewer\nrole,user', /^3: .*other columns/],
+    ['user,role\n#N/A,viewer', /^2: .*failed formula/],
     ['ann,viewer\n', /No row names the columns/],
     ['', /empty/],
     ['PK\x03\x04…', /workbook/],
@@ -70,6 +73,17 @@ describe('CSV', () => {
     [Buffer.alloc(64 * 1024 * 1024 + 1, 'a'), /larger than 64 MB/],
   ])('a file that could be misread is refused: %#', async (content, message) => {
     expect(await problemsOf(content)).toEqual([expect.stringMatching(message)]);
+  });
+
+  test('a row that is cut short, and a title that could be a row, are pointed out', () => {
+    const { notes } = readSource(
+      Buffer.from('Exported,today\nuser,role,context\nann,viewer,p1\nbob,viewer'),
+      { name: 'a.csv' },
+    );
+    expect(notes).toEqual([
+      expect.stringMatching(/^Line 1.*skipped/),
+      expect.stringMatching(/hold everywhere. Check line 4/),
+    ]);
   });
 
   test('a guessed encoding and two spellings of a role are pointed out', () => {
@@ -102,6 +116,7 @@ test('field case 21: any names come back unchanged from each format, and no cell
     '\x1a',
     '007',
     '1.5E+10',
+    '#N/A',
     'é',
     '😀',
     '#',
@@ -211,6 +226,7 @@ describe('JSON and YAML', () => {
       'roles: { a: { permissions: [{ action: x, resource: R, where: [{ field: f, op: eq, value: 007 }] }] } }',
       /007 would not stay/,
     ],
+    ['json', '{ "version": 1.00000000000000000001 }', /would not stay/],
     ['json', '{ "version": 2, "roles": {} }', /Upgrade Gateweave/],
     ['yaml', '# nothing', /empty/],
   ])('a bad %s file is refused with its line: %#', async (format, content, message) => {

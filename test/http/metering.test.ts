@@ -1,10 +1,13 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
 import express from 'express';
+import { node } from 'gateweave';
+import { limit } from 'gateweave/aspects';
 import { router } from 'gateweave/express';
 import { expect, test, vi } from 'vitest';
-import { byHeader, Client, listen, sessions } from '../support/http.js';
+import { byHeader, Client, listen, open, sessions } from '../support/http.js';
 import { shop } from '../support/shop.js';
+import { siteOf } from '../support/sites.js';
 import { temporaryStore } from '../support/stores.js';
 
 const sendsFile = (_req, res) => res.sendFile('LICENSE', { root: '.' });
@@ -131,4 +134,30 @@ test('a request that fails cannot refund the item that a parallel one was shown'
   expect((await client.get('/items/1')).text).toBe('content');
   held[0].sendStatus(416);
   expect([(await failing).status, await left()]).toEqual([416, 0]);
+});
+
+test('an item that has been shown is viewed again without a write, but one that is still being shown is not', async () => {
+  const store = await temporaryStore();
+  const charge = vi.spyOn(store.quotas, 'charge');
+  const held = [];
+  const show = (req, res) => (req.query.hold ? held.push(res) : res.send('item'));
+  const item = node('Item', { path: '/items/:id', show });
+  const metered = limit({
+    store,
+    allowance: 1,
+    period: 'day',
+    item: ({ params }) => params.id.repeat(2000),
+    contains: [item],
+  });
+  const client = await open(siteOf([item], [metered]), { identify: () => ({ id: 'reader1' }) });
+  const failing = client.get('/items/one?hold=1');
+  await vi.waitFor(() => expect(held).toHaveLength(1));
+  await client.get('/items/one');
+  held[0].sendStatus(500);
+  await failing;
+  expect([
+    (await client.get('/items/one')).status,
+    (await client.get('/items/two')).status,
+    charge.mock.calls.length,
+  ]).toEqual([200, 429, 2]);
 });

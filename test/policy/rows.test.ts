@@ -3,11 +3,8 @@ import { DummyDriver, Kysely, MysqlAdapter, MysqlIntrospector, MysqlQueryCompile
 import { expect, test } from 'vitest';
 import { allow, ann, annMay, own } from '../support/policies.js';
 import { temporaryStore } from '../support/stores.js';
-import { describeRows } from './rows.js';
 
 const connect = async () => (await temporaryStore()).database();
-
-describeRows(connect);
 
 test('a restriction through a relation uses the indexes', async () => {
   const db = await connect();

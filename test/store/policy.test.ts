@@ -5,7 +5,14 @@ import { describe, expect, test } from 'vitest';
 import { MINUTE, stopClock } from '../support/clock.js';
 import { allow, ann, assign, TASKS } from '../support/policies.js';
 import { gate, siteOf } from '../support/sites.js';
-import { dump, temporaryFile, temporaryStore, withDatabase } from '../support/stores.js';
+import {
+  dump,
+  ON_POSTGRES,
+  temporaryFile,
+  temporaryStore,
+  temporaryUrl,
+  withDatabase,
+} from '../support/stores.js';
 
 const by = { author: 'root' };
 const add =
@@ -13,7 +20,7 @@ const add =
   (draft) =>
     draft.assignments.push(...assign(...lines));
 
-async function seeded(file = temporaryFile(), document = TASKS) {
+async function seeded(file, document = TASKS) {
   const store = await temporaryStore(file);
   expect(await store.policy.seed(document)).toBe(true);
   return { file, store, policy: store.policy };
@@ -21,7 +28,7 @@ async function seeded(file = temporaryFile(), document = TASKS) {
 
 describe('the stored policy', () => {
   test('starts empty, is seeded once, and a change holds at once on another connection', async () => {
-    const file = temporaryFile();
+    const file = await temporaryUrl();
     const other = await temporaryStore(file);
     expect((await other.policy.current()).revision).toBe(0);
     const { policy } = await seeded(file);
@@ -44,7 +51,7 @@ describe('the stored policy', () => {
   });
 
   test('a change that is refused, fails or does nothing leaves nothing', async () => {
-    const { file, policy } = await seeded();
+    const { file, policy } = await seeded(temporaryFile());
     const stored = () => ({ ...dump(file), counters: [] });
     const before = stored();
     await expect(policy.change(add('ann boss', 'ann nothing'), by)).rejects.toThrow(PolicyError);
@@ -90,8 +97,25 @@ describe('the stored policy', () => {
     expect(rivals.map(({ status }) => status)).toEqual(['fulfilled', 'rejected']);
   });
 
+  test.runIf(ON_POSTGRES)('nor are changes lost between the connections of several servers', async () => {
+    const url = await temporaryUrl();
+    const stores = await Promise.all([1, 2, 3, 4].map(() => temporaryStore(url)));
+    expect((await Promise.all(stores.map(({ policy }) => policy.seed(TASKS)))).filter(Boolean)).toEqual([
+      true,
+    ]);
+    await Promise.all(
+      Array.from({ length: 40 }, (_, index) =>
+        stores[index % 4].policy.change(add(`user${index} viewer`), by),
+      ),
+    );
+    expect(await stores[0].policy.current()).toMatchObject({
+      revision: 41,
+      document: { assignments: { length: 44 } },
+    });
+  });
+
   test('a change is worked out again if another process was quicker', async () => {
-    const { file, policy } = await seeded();
+    const { file, policy } = await seeded(temporaryFile());
     let runs = 0;
     await policy.change((draft) => {
       const theirs = JSON.stringify({ ...TASKS, assignments: assign('dan viewer') });
@@ -129,7 +153,7 @@ describe('the stored policy', () => {
 
   test('names come back exactly, whatever is in them', async () => {
     const names = ['__proto__', 'a\0b', '\ud800', '007', ''];
-    const { file } = await seeded(temporaryFile(), {
+    const { file } = await seeded(await temporaryUrl(), {
       roles: Object.fromEntries(names.map((name) => [name, {}])),
       assignments: names.map((name) => ({ user: name, role: name, context: name })),
     });
@@ -139,7 +163,7 @@ describe('the stored policy', () => {
 
   test('the last administrator cannot be removed, denied, or replaced by a name without an account', async () => {
     const manage = allow('manage', 'Gateweave');
-    const { store, policy } = await seeded(':memory:', {
+    const { store, policy } = await seeded(undefined, {
       roles: { admin: { permissions: [manage] }, out: { permissions: [{ ...manage, effect: 'deny' }] } },
       assignments: assign('ann admin'),
     });

@@ -1,15 +1,15 @@
-// The demo as real processes on one database file.
+// The demo as real processes on one database.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { startDemo, startServer } from '../support/demo.js';
 import { Client } from '../support/http.js';
-import { dump, temporaryFile, withDatabase } from '../support/stores.js';
+import { temporaryFile, temporaryStore, temporaryUrl } from '../support/stores.js';
 
 const at = ({ origin }, client) => new Client(origin, {}, client.cookies);
 
 test('two processes start together, share a flow and a session, and count one quota', async () => {
-  const file = temporaryFile();
-  const servers = await Promise.all([startDemo(file), startDemo(file)]);
+  const url = await temporaryUrl();
+  const servers = await Promise.all([startDemo(url), startDemo(url)]);
   const first = new Client(servers[0].origin);
   const form = await first.get('/papers/1');
   const second = at(servers[1], first);
@@ -22,12 +22,17 @@ test('two processes start together, share a flow and a session, and count one qu
   expect(responses.map(({ status }) => status).sort()).toEqual([200, 200, 200, ...Array(9).fill(429)]);
   await at(servers[0], second).post('/logoff');
   expect((await second.get('/papers/1')).status).toBe(401);
-  expect(JSON.stringify(dump(file))).not.toContain('library-demo');
+  const rows = await (await temporaryStore(url))
+    .database()
+    .selectFrom('gateweave_accounts')
+    .selectAll()
+    .execute();
+  expect([rows.length, JSON.stringify(rows).includes('library-demo')]).toEqual([2, false]);
 });
 
 test('field case 18: of 50 parallel requests for different items over two processes, a quota of 10 admits 10', async () => {
-  const file = temporaryFile();
-  const servers = await Promise.all([1, 2].map(() => startServer(['test/support/metered-server.js'], file)));
+  const url = await temporaryUrl();
+  const servers = await Promise.all([1, 2].map(() => startServer(['test/support/metered-server.js'], url)));
   const clients = servers.map(({ origin }) => new Client(origin, { 'x-user': 'reader1' }));
   const responses = await Promise.all(
     Array.from({ length: 50 }, (_, id) => clients[id % 2].get(`/items/${id}`)),
@@ -40,9 +45,42 @@ test('field case 18: of 50 parallel requests for different items over two proces
   expect(first.json.shown + second.json.shown).toBe(10);
 });
 
+test('field case 19: a role that is revoked on one process is gone when a flow resumes on another', async () => {
+  const url = await temporaryUrl();
+  const [first, second] = await Promise.all(
+    [1, 2].map(() => startServer(['test/support/ledger-server.js'], url)),
+  );
+  const ann = new Client(first.origin, { 'x-user': 'ann' });
+  const pages = [await ann.get('/secret'), await ann.get('/secret')];
+  const there = new Client(second.origin, ann.headers, ann.cookies);
+  expect((await there.reply(pages[0], 'accept')).text).toBe('secret');
+  await ann.post('/revoke');
+  expect([(await there.reply(pages[1], 'accept')).status, (await there.get('/shown')).json]).toEqual([
+    403,
+    ['secret'],
+  ]);
+});
+
+test('SIGTERM lets the demo finish the requests that it has, and then end', async () => {
+  const demo = await startDemo(await temporaryUrl());
+  const client = new Client(demo.origin);
+  // A wrong password takes 400 ms to answer.
+  const slow = client.reply(await client.get('/books/1'), 'submit', {
+    username: 'reader1',
+    password: 'a wrong password',
+  });
+  await sleep(200);
+  const ended = demo.kill('SIGTERM');
+  expect([(await slow).text, await ended, demo.errors()]).toEqual([
+    expect.stringContaining('Log-on failed'),
+    [0, null],
+    '',
+  ]);
+});
+
 test('a killed process loses nothing that it acknowledged', async () => {
-  const file = temporaryFile();
-  let demo = await startDemo(file);
+  const url = await temporaryUrl();
+  let demo = await startDemo(url);
   const client = new Client(demo.origin);
   await client.post('/register', { username: 'survivor', password: 'long enough' });
   const waiting = await client.get('/books/13');
@@ -53,11 +91,10 @@ test('a killed process loses nothing that it acknowledged', async () => {
   await demo.kill();
   await Promise.all(inFlight);
 
-  demo = await startDemo(file);
+  demo = await startDemo(url);
   const again = at(demo, client);
   expect((await again.get('/account')).text).toMatch(/2 of 3 left[\s\S]*name="remove" value="Networks"/);
   expect((await again.reply(waiting, 'accept')).text).toContain('1 of 3 left');
-  expect(withDatabase(file, (database) => database.pragma('integrity_check', { simple: true }))).toBe('ok');
 });
 
 test.each([

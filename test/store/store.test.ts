@@ -49,8 +49,8 @@ describe('opening', () => {
     writeFileSync(file, 'These are my notes, and no database at all.');
     await expect(openStore(`sqlite:${file}`)).rejects.toThrow(/not a database.*Check the path/);
     expect(readFileSync(file, 'utf8')).toMatch(/^These are/);
-    await expect(openStore('postgres://user:hunter2@localhost/db')).rejects.toThrow(
-      /^(?!.*hunter2).*has postgres:/,
+    await expect(openStore('mysql://user:hunter2@localhost/db')).rejects.toThrow(
+      /^(?!.*hunter2).*has mysql:/,
     );
     for (const url of ['app.db', 'sqlite:', undefined])
       await expect(openStore(url)).rejects.toThrow(/sqlite:data\/app.db/);

@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { onTestFinished } from 'vitest';
+import { toUrl } from './stores.js';
 
 /** Starts the built demo as a process of its own, and waits for its address. */
 export const startDemo = (file, env, ...name) => startServer(['dist/demo/start.js', ...name], file, env);
@@ -10,14 +11,14 @@ export const startDemo = (file, env, ...name) => startServer(['dist/demo/start.j
 export async function startServer(args, file, env = {}, cwd = '.') {
   const child = spawn(process.execPath, args, {
     cwd,
-    env: { PATH: process.env.PATH, PORT: '0', DATABASE_URL: `sqlite:${file}`, ...env },
+    env: { PATH: process.env.PATH, PORT: '0', DATABASE_URL: toUrl(file), ...env },
   });
   const closed = once(child, 'close');
-  const kill = () => {
-    child.kill('SIGKILL');
+  const kill = (signal = 'SIGKILL') => {
+    child.kill(signal);
     return closed;
   };
-  onTestFinished(kill);
+  onTestFinished(() => kill());
   let errors = '';
   child.stderr.on('data', (chunk) => {
     errors += chunk;

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { openStore } from 'gateweave/store';
 import { onTestFinished } from 'vitest';
+import { temporarySchema } from './postgres.js';
 
 /** The path of a database that does not exist yet, in a folder that is removed when the test ends. */
 export function temporaryFile() {
@@ -12,8 +13,17 @@ export function temporaryFile() {
   return join(folder, 'test.db');
 }
 
-export async function temporaryStore(file = ':memory:') {
-  const store = await openStore(`sqlite:${file}`);
+/** Whether this run has its stores on PostgreSQL. The same suites run on both databases. */
+export const ON_POSTGRES = process.env.TEST_STORE === 'postgres';
+
+/** The URL of an empty database of this run's kind, which several processes can share. */
+export const temporaryUrl = async () => (ON_POSTGRES ? temporarySchema() : `sqlite:${temporaryFile()}`);
+
+/** A URL, or the URL of a SQLite file. */
+export const toUrl = (place) => (/^(sqlite|postgres):/.test(place) ? place : `sqlite:${place}`);
+
+export async function temporaryStore(place) {
+  const store = await openStore(toUrl(place ?? (ON_POSTGRES ? await temporarySchema() : ':memory:')));
   onTestFinished(() => store.close());
   return store;
 }

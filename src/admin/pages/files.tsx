@@ -1,6 +1,7 @@
 import { LARGEST_FILE } from '../../formats/decode.js';
 import { readSource, WRITERS } from '../../formats/files.js';
 import { textIn } from '../fields.js';
+import { Hidden } from '../forms.js';
 import { notFound, type Page, page } from '../page.js';
 import { Panel } from '../parts.js';
 import { importProposal } from '../proposal.js';
@@ -14,7 +15,7 @@ const FORMATS = {
 } as const;
 
 /** Where the policy is downloaded and uploaded. */
-export const files: Page = page('Files', 'GET /files', ({ link }) => ({
+export const files: Page = page('Files', 'GET /files', ({ link, policy }) => ({
   title: 'Files',
   lead: 'Keep a copy of the policy, or bring in many assignments from a spreadsheet.',
   content: [
@@ -38,6 +39,7 @@ export const files: Page = page('Files', 'GET /files', ({ link }) => ({
         enctype="multipart/form-data"
         data-slow="Sending and checking the file…"
       >
+        <Hidden names={{ seen: String(policy.revision) }} />
         <label>
           File, of up to 64 MB
           <input
@@ -62,9 +64,12 @@ export const files: Page = page('Files', 'GET /files', ({ link }) => ({
 
 /** Reads a file, and shows what it would change. */
 export const upload: Page = page('Upload', 'POST /upload', async (desk) => {
-  const { name, bytes, replace } = await readUpload(desk.req);
+  const { name, bytes, replace, seen } = await readUpload(desk.req);
   return {
-    ...(await reviewOf(desk, importProposal(desk, { name, source: readSource(bytes, { name }), replace }))),
+    ...(await reviewOf(
+      { ...desk, fields: { seen } },
+      importProposal(desk, { name, source: readSource(bytes, { name }), replace }),
+    )),
     section: 'Files',
   };
 });

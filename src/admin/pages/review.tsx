@@ -1,11 +1,11 @@
 import type { VNode } from 'preact';
 import { returnTo } from '../../express/url.js';
-import { MANAGE } from '../../policy/administrators.js';
+import { administratorsOf } from '../../policy/administrators.js';
 import { type Engine, engineOf } from '../../policy/engine.js';
 import { type Difference, differenceOf } from '../../policy/facts.js';
 import { showAll } from '../../policy/words.js';
-import { accountsAmong, hasAccounts } from '../../store/listings.js';
 import { PolicyConflict, type PolicyRevision } from '../../store/stored-policy.js';
+import { warnOfStrangers } from '../../store/strangers.js';
 import type { Desk } from '../desk.js';
 import { numberIn, textIn } from '../fields.js';
 import { Text } from '../forms.js';
@@ -15,7 +15,7 @@ import { count, Table } from '../parts.js';
 import { type Proposal, proposalOf } from '../proposal.js';
 import { Facts } from './history.js';
 
-const [MOST_GROUPS, MOST_NAMES, MOST_LINES] = [50, 8, 20];
+const [MOST_GROUPS, MOST_NAMES, MOST_LINES] = [500, 8, 100];
 
 /** Shows what a change would do and, once that was seen for the present revision, saves it. */
 export const review: Page = page('Review', 'POST /review', async (desk) => {
@@ -107,8 +107,8 @@ async function changesSince({ fields, policy, store }: Desk): Promise<VNode | un
   return (
     <div class="warning" role="alert">
       <p>
-        The policy has changed since you opened the page. What follows is worked out anew, so check that it is
-        still what you want.
+        The policy has changed since you opened the page, or downloaded the file. What follows is worked out
+        anew, so check that it is still what you want.
       </p>
       <ul>
         {changes.map(({ author, summary }) => (
@@ -120,19 +120,22 @@ async function changesSince({ fields, policy, store }: Desk): Promise<VNode | un
   );
 }
 
+/** These are said apart, because a long change lists only its first lines. */
 async function warningsFor(
-  { db, author }: Desk,
+  { db, author, policy }: Desk,
   next: PolicyRevision,
-  { added }: Difference,
+  difference: Difference,
 ): Promise<string[]> {
-  const users = [...new Set(added.flatMap((fact) => (fact.kind === 'assignment' ? fact.user : [])))];
-  const accounts = users.length > 0 && (await hasAccounts(db)) && (await accountsAmong(db, users));
-  const strangers = accounts ? users.filter((user) => !accounts.has(user)) : [];
+  const [before, after] = [new Set(administratorsOf(policy)), new Set(administratorsOf(next))];
+  const [risen, fallen] = [
+    [...after].filter((id) => !before.has(id)),
+    [...before].filter((id) => !after.has(id) && id !== author),
+  ];
   return [
-    strangers.length > 0 &&
-      `There is no account for ${showAll(strangers)}. Check the spelling: whoever gets such a name also gets its roles.`,
-    !next.can({ id: author }, MANAGE.action, MANAGE.resource) &&
-      'You will no longer be able to open this console.',
+    risen.length > 0 && `${showAll(risen)} will be able to do anything in this console.`,
+    fallen.length > 0 && `${showAll(fallen)} will no longer be able to open this console.`,
+    !after.has(author) && 'You will no longer be able to open this console.',
+    ...(await warnOfStrangers(db, difference)),
   ].filter((warning) => warning !== false);
 }
 

@@ -22,6 +22,9 @@ async function siteAs(desk: Desk, viewer: Viewer): Promise<ComponentChildren> {
       : `${viewer.user}${viewer.context === undefined ? '' : ` in ${viewer.context}`}`;
   return [
     <h2>{`${who} reaches ${nodes.length} of ${count(site.nodes.length, 'page')}`}</h2>,
+    'user' in viewer && !(await desk.findUser(viewer.user)) && (
+      <p class="warning">No active account has this name. This is what its roles would reach.</p>
+    ),
     layout && (
       <section class="picture map" aria-label="Site map" tabindex={0}>
         <svg

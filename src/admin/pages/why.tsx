@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { Kind } from '../../policy/conditions.js';
 import type { Decision, RuleResult } from '../../policy/explain.js';
-import { describeCondition, describePermission } from '../../policy/words.js';
+import { describeCondition, describePermission, showAll } from '../../policy/words.js';
 import { catalogueOf } from '../catalogue.js';
 import type { Desk } from '../desk.js';
 import { nameIn, textIn } from '../fields.js';
@@ -118,6 +118,9 @@ export const why: Page = page('Why', 'GET /why', async (desk) => {
           decision={decision}
           depends={!decision.allowed && !record && access.canSome(action, resource)}
         />,
+        access.dormantRoles.length > 0 && (
+          <p class="warning">{`A separation keeps ${showAll(access.dormantRoles)} inactive until the user chooses between them in a session.`}</p>
+        ),
         !found && (
           <p class="hint">
             No active account has this name, so only its roles are known, and none of its attributes.
