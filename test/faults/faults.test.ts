@@ -66,7 +66,7 @@ test('PostgreSQL is stopped and crashed under load, and both servers refuse mean
 
 test('a connection that falls silent inside a transaction gives 503, and is never used again', async () => {
   const { url } = temporaryCluster();
-  let silenceAt = 'nothing';
+  let silenceAt = null;
   const sockets = [];
   const proxy = createServer((client) => {
     const server = connect(`${new URL(url.replace('@/', '@host/')).searchParams.get('host')}/.s.PGSQL.5432`);
@@ -79,8 +79,8 @@ test('a connection that falls silent inside a transaction gives 503, and is neve
     server.pipe(client);
     client.on('data', (bytes) => {
       server.write(bytes);
-      if (!bytes.includes(silenceAt)) return;
-      silenceAt = 'nothing';
+      if (!silenceAt || !bytes.includes(silenceAt)) return;
+      silenceAt = null;
       server.unpipe(client);
     });
   }).listen(0, '127.0.0.1');

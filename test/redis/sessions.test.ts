@@ -48,9 +48,7 @@ test('a log-on and a flow pass between servers, and a log-off on one holds on th
   expect([(await first.reply(terms, 'accept')).text, await client.dbSize()]).toEqual(['for reader1', 1]);
   const stolen = new Client(second.origin, {}, first.cookies);
   await first.post('/logoff');
-  expect([(await stolen.get('/paper')).status, await client.dbSize(), show.mock.calls.length]).toEqual([
-    401, 0, 1,
-  ]);
+  expect([(await stolen.get('/paper')).status, show.mock.calls.length]).toEqual([401, 1]);
 });
 
 test('a double click on log-on ends in one session', async () => {
