@@ -1,5 +1,6 @@
 // The server's CPU time for a request, against an unprotected route and against the usual libraries.
 import { mkdtempSync, rmSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import pg from 'pg';
@@ -11,18 +12,20 @@ const parts = process.argv.slice(2);
 const wants = (part) => parts.length === 0 || parts.includes(part);
 
 /** Loads the contenders in turn. The first is ours, and each other has the most that ours may take of its time. */
-async function contest(title, requests, entries) {
+async function contest(title, requests, entries, databaseTime = async () => 0) {
   const servers = await Promise.all(entries.map(({ settings }) => start(...settings)));
   const rounds = [];
   // The compiler goes on working for many thousands of requests, and its threads' time would count.
   for (const server of servers) await server.load(requests * 6);
   for (let round = 0; round < ROUNDS; round++) {
-    const results = servers.map(() => ({ cpu: 0 }));
+    const results = servers.map(() => ({ cpu: 0, database: 0 }));
     // In short turns, so that a slow second of the machine falls on all alike.
     for (let turn = 0; turn < 5; turn++) {
       for (const [index, server] of servers.entries()) {
+        const before = await databaseTime();
         const { cpu, queries } = await server.load(requests / 5);
-        results[index] = { cpu: results[index].cpu + cpu / 5, queries };
+        const database = results[index].database + ((await databaseTime()) - before) / requests;
+        results[index] = { cpu: results[index].cpu + cpu / 5, queries, database };
       }
     }
     rounds.push(results);
@@ -38,17 +41,24 @@ async function contest(title, requests, entries) {
     console.log(
       `  ${name.padEnd(24)} ${spread(rounds.map((round) => round[index].cpu)).text} µs${queries ? `, ${queries} queries` : ''}`,
     );
+    const database = spread(rounds.map((round) => round[index].database));
+    if (database.median > 0) console.log(`    in the database        ${database.text} µs`);
     if (index > 0) console.log(`    ours over it           ${ratio.text}${verdict}`);
   }
 }
 
 /** `place` gives the URL of an empty database. */
-async function onDatabase(name, requests, place) {
+async function onDatabase(name, requests, place, databaseTime) {
   for (const [title, ...period] of [['a book that is paid for'], ['a book that is charged each time', '1']]) {
-    await contest(`${title}, on ${name}`, requests, [
-      { name: 'Gateweave', settings: ['stored', await place(), ...period] },
-      { name: 'Passport, CASL, limiter', settings: ['peerStored', await place()], most: 0.8 },
-    ]);
+    await contest(
+      `${title}, on ${name}`,
+      requests,
+      [
+        { name: 'Gateweave', settings: ['stored', await place(), ...period] },
+        { name: 'Passport, CASL, limiter', settings: ['peerStored', await place()], most: 0.8 },
+      ],
+      databaseTime,
+    );
   }
 }
 
@@ -81,11 +91,23 @@ if (wants('postgres') && !process.env.PGHOST)
   console.log('\nSKIPPED PostgreSQL: set PGHOST and the like, or run this under pg_virtualenv.');
 else if (wants('postgres')) {
   const [pool, schemas] = [new pg.Pool(), []];
-  await onDatabase('PostgreSQL', 1000, async () => {
+  // The CPU time of the server's processes in µs, where it runs on this machine and that is Linux.
+  const databaseTime = async () => {
+    const { rows } = await pool.query('select pid from pg_stat_activity where pid <> pg_backend_pid()');
+    const times = rows.map(({ pid }) =>
+      readFile(`/proc/${pid}/schedstat`, 'utf8').then(
+        (text) => Number.parseInt(text, 10) / 1000,
+        () => 0,
+      ),
+    );
+    return (await Promise.all(times)).reduce((sum, time) => sum + time, 0);
+  };
+  const place = async () => {
     schemas.push(`bench_${process.pid}_${schemas.length}`);
     await pool.query(`create schema ${schemas.at(-1)}`);
     return `postgres://?options=-c%20search_path%3D${schemas.at(-1)}`;
-  });
+  };
+  await onDatabase('PostgreSQL', 1000, place, databaseTime);
   await pool.query(`drop schema ${schemas} cascade`);
   await pool.end();
 }
