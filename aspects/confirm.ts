@@ -54,13 +54,19 @@ export function confirm(options: ConfirmOptions): Aspect {
       : visit.session[scope] === version;
   }
 
+  // Without a version nothing is remembered. The machine says so, which lets `verify` prove that the page is asked.
+  const answers = { ...(version !== undefined && { accepted: 'OK' }), pending: 'Ask' } as {
+    accepted: 'OK';
+    pending: 'Ask';
+  };
+
   return aspect(name, {
     contains,
     order,
     machine: {
       initial: 'VerifyAccepted',
       states: {
-        VerifyAccepted: { on: { accepted: 'OK', pending: 'Ask' } },
+        VerifyAccepted: { on: answers },
         // The version is part of the machine, so that a page of the old text cannot accept the new one.
         Ask: { on: { accept: 'Record', decline: 'Declined' }, meta: { title, version } },
         Record: { on: { recorded: 'OK' } },
