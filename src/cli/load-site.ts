@@ -5,6 +5,13 @@ import { blueprintOf, type Site } from '../run/site.js';
 
 /** Loads the site that a TypeScript or JavaScript module exports by default. */
 export async function loadSite(given: string): Promise<Site> {
+  return (await loadSiteModule(given)).site;
+}
+
+/** Loads a site, with all that its module exports. */
+export async function loadSiteModule(
+  given: string,
+): Promise<{ site: Site; exported: Record<string, unknown> }> {
   const file = resolve(given);
   const example = 'Name the .ts or .js file that ends in `export default weave({ … })`.';
   if (!statSync(file, { throwIfNoEntry: false })?.isFile())
@@ -18,7 +25,11 @@ export async function loadSite(given: string): Promise<Site> {
   });
   // A module compiled to CommonJS has its default export one level down.
   const site = [exported.default, (exported.default as typeof exported | undefined)?.default].find(isSite);
-  if (site) return site;
+  if (site)
+    return {
+      site,
+      exported: { ...(site !== exported.default && (exported.default as object)), ...exported },
+    };
   const named = Object.keys(exported).find((name) => isSite(exported[name]));
   throw new Error(
     `The default export of "${given}" is not a site. Add \`export default ${named ?? 'weave({ … })'}\`.`,

@@ -8,6 +8,7 @@ import { createAdministrator } from './first-administrator.js';
 import { COULD_NOT_RUN, FINDING, print, runningModule } from './output.js';
 import { addPolicyCommands } from './policy-commands.js';
 import { copy } from './store.js';
+import { addVerifyCommands } from './verify-commands.js';
 
 const { version } = createRequire(import.meta.url)('gateweave/package.json') as { version: string };
 
@@ -31,6 +32,7 @@ program
     await print(`${await runningModule(() => diagram(file, options))}\n`);
   });
 
+addVerifyCommands(program);
 addPolicyCommands(program);
 
 program

@@ -13,6 +13,7 @@ import { acceptReplies, catchErrors, type ExpressRoute, routeOf } from './expres
 import { createGate, type RouterOptions } from './gate.js';
 import { isSafe } from './origin.js';
 import { toParams } from './page-visit.js';
+import { protecting } from './protection.js';
 import { NOTICES, Refusal } from './refusal.js';
 import { isReply, passOn, reply } from './reply.js';
 import type { Submission } from './submission.js';
@@ -58,7 +59,8 @@ export function guard(site: Site, node: NavigationNode | string, options: Router
   };
   const gateweave: RequestHandler = (req, res, next) => start(true, req, res, next);
   const takeReply: RequestHandler = (req, res, next) => start(false, req, res, next);
-  return gateweave as Guard;
+  protecting('replies', takeReply);
+  return protecting('guard', gateweave) as Guard;
 }
 
 /** Under a prefix, the rest of the path tells one item from another. */

@@ -9,6 +9,7 @@ import { Exchange } from './exchange.js';
 import { createGate, type RouterOptions } from './gate.js';
 import { isSafe } from './origin.js';
 import { toParams } from './page-visit.js';
+import { protecting } from './protection.js';
 import { isReply, passOn, reply } from './reply.js';
 import { RouteTable } from './route-table.js';
 
@@ -27,10 +28,10 @@ export function router(site: Site, options: RouterOptions = {}): RequestHandler 
     );
   }
   const table = new RouteTable(gate.blueprint.nodes.values());
-  return function gateweave(req, res, next) {
+  return protecting<RequestHandler>(site, function gateweave(req, res, next) {
     const exchange = new Exchange(gate, req.baseUrl, req, res, next);
     exchange.conduct(() => route(exchange, table));
-  };
+  });
 }
 
 async function route(exchange: Exchange, table: RouteTable): Promise<void> {

@@ -45,7 +45,7 @@ function shapesOf(node: NavigationNode, path: string, report: Report): string[] 
     if (!/^\{?\//.test(path)) throw new TypeError('it does not start with "/"');
     const parsed = parse(patternOf(path));
     pathToRegexp(parsed);
-    return expand(parsed.tokens).map((shape) => patternOf(shape) || '/');
+    return expand(parsed.tokens).map((shape) => patternOf(shape.toLowerCase()) || '/');
   } catch (error) {
     const cause = (error as Error).message.split(';')[0];
     report(
@@ -57,10 +57,10 @@ function shapesOf(node: NavigationNode, path: string, report: Report): string[] 
 }
 
 /** Every spelling of a path, with and without its optional parts, and without the names of its parameters. */
-function expand(tokens: readonly Token[]): string[] {
+export function expand(tokens: readonly Token[]): string[] {
   let heads = [''];
   for (const token of tokens) {
-    const literal = token.type === 'text' ? token.value.toLowerCase() : `\0${token.type}`;
+    const literal = token.type === 'text' ? token.value : `\0${token.type}`;
     const tails = token.type === 'group' ? ['', ...expand(token.tokens)] : [literal];
     heads = heads.flatMap((head) => tails.map((tail) => head + tail));
   }

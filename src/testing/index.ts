@@ -1,1 +1,2 @@
+export { replay } from './replay.js';
 export { type Visitor, type VisitorOptions, visitor } from './visitor.js';

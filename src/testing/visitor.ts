@@ -7,6 +7,7 @@ import { type Errand, type LocalRun, type Run, startRun } from '../run/run.js';
 import { LocalSession } from '../run/session.js';
 import { blueprintOf, findNode, type Site } from '../run/site.js';
 import type { Trace, TraceStep } from '../trace/trace.js';
+import type { Counterexample } from '../verify/counterexample.js';
 import type { Blueprint, WovenNode } from '../weave/blueprint.js';
 
 /** The options of `visitor`. */
@@ -17,12 +18,19 @@ export interface VisitorOptions {
   readonly now?: Date | number;
 }
 
+type FollowOptions = Omit<VisitOptions, 'subject'> & { readonly fields?: Readonly<Record<string, Input>> };
+
 /** Somebody who walks through a site without HTTP, with a session and a clock of their own. */
 export interface Visitor {
   /** Asks for a node. It begins a new flow and a new trace. */
   visit(node: NavigationNode | string, options?: Omit<VisitOptions, 'subject'>): Promise<Omit<Run, 'send'>>;
   /** Answers the page that waits, with an event and form fields. */
   answer(event: string, input?: Input): Promise<Omit<Run, 'send'>>;
+  /**
+   * Visits a counterexample's node, answers its pages, and throws unless the run takes its way.
+   * `fields` has the form of each page that needs one, by its state.
+   */
+  follow(counterexample: Counterexample, options?: FollowOptions): Promise<void>;
   /** Moves the clock that `visit.now()` reads, by milliseconds. */
   moveClock(milliseconds: number): void;
   /** The states that the flow has passed, in order, over all its requests. */
@@ -49,6 +57,24 @@ export interface Visitor {
  */
 export function visitor(site: Site, options: VisitorOptions = {}): Visitor {
   return new TestVisitor(blueprintOf(site), options);
+}
+
+/** How far a request has gone along some steps, from one of them. A reply first runs the layers around its page again. */
+function agreement(
+  steps: Counterexample['steps'],
+  from: number,
+  taken: readonly TraceStep[],
+  isReply: boolean,
+): number {
+  const fits = (step: TraceStep | undefined, at: number): boolean => {
+    const { layer, state, event = step?.event } = steps[at] ?? {};
+    return step !== undefined && step.layer === layer && step.state === state && step.event === event;
+  };
+  const way = taken.filter(({ kind }) => kind !== 'undo');
+  const first = isReply ? way.findIndex((step) => !step.recalled && fits(step, from)) : 0;
+  let count = 0;
+  while (first >= 0 && fits(way[first + count], from + count)) count += 1;
+  return from + count;
 }
 
 class TestVisitor implements Visitor {
@@ -81,6 +107,32 @@ class TestVisitor implements Visitor {
       this.#fail(`Cannot answer "${event}". ${offer}`);
     }
     return this.#request(`answer ${event}`, this.#run.continueWith(event, input));
+  }
+
+  async follow(
+    { node, steps, result }: Counterexample,
+    { fields, ...options }: FollowOptions = {},
+  ): Promise<void> {
+    findNode(this.#blueprint, node);
+    let request = this.visit(node, options);
+    for (let at = 0; ; ) {
+      const failure = await request.then(
+        () => undefined,
+        (error: Error) => error,
+      );
+      at = agreement(steps, at, this.#requests.at(-1)?.steps ?? [], this.#requests.length > 1);
+      const next = steps[at];
+      if (!next && result === 'unfinished') return;
+      if (failure) throw failure;
+      if (!next && this.#run?.status === result) return;
+      if (!next) this.#fail(`Expected the run to end as ${result}, but ${this.#standing}.`);
+      const name = `${next.layer}.${next.state}`;
+      if (next.event === undefined || this.#run?.status !== 'waiting' || this.#run.state !== name)
+        this.#fail(
+          `The run left the counterexample at its step ${at + 1}, ${name}${next.event ? ` → ${next.event}` : ''}.`,
+        );
+      request = this.answer(next.event, fields?.[name]);
+    }
   }
 
   moveClock(milliseconds: number): void {

@@ -1,0 +1,129 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { checking } from '../formats/source.js';
+import { createPolicy, type Policy } from '../policy/policy.js';
+import { describeProblem, PolicyError } from '../policy/policy-error.js';
+import type { Site } from '../run/site.js';
+import type { Claim } from '../verify/claims.js';
+import { type AccessChange, diffMatrices } from '../verify/diff.js';
+import { type Matrix, matrix } from '../verify/matrix.js';
+import { readMatrix } from '../verify/matrix-file.js';
+import { MATRIX_WRITERS, roleName } from '../verify/matrix-formats.js';
+import { type Finding, finding, type Verification } from '../verify/report.js';
+import { traceFile } from '../verify/trace-file.js';
+import { verify } from '../verify/verify.js';
+import { oneLine, toText } from '../verify/wording.js';
+import { loadSiteModule } from './load-site.js';
+import { COULD_NOT_RUN, FINDING } from './output.js';
+import { openPolicyFile, readBytes } from './policy-file.js';
+
+/** What a command prints, and its exit status. */
+export interface Result {
+  readonly text: string;
+  readonly status: number;
+}
+
+interface Options {
+  readonly policy?: string;
+  readonly bound?: number;
+  readonly json?: boolean;
+}
+
+const toJson = (value: unknown): string => `${JSON.stringify(value, undefined, 2)}\n`;
+
+/** Verifies the site of a module, with the claims that it exports. */
+export async function verifyModule(file: string, options: Options & { traces?: string }): Promise<Result> {
+  const policy = await readPolicy(options.policy);
+  const loaded = await loadSiteModule(file).catch(asVerification);
+  const result =
+    'site' in loaded
+      ? verify(loaded.site, { claims: claimsIn(loaded.exported), policy, bound: options.bound })
+      : loaded;
+  const files =
+    'site' in loaded && options.traces !== undefined
+      ? saveTraces(loaded.site, result, options.traces)
+      : undefined;
+  const findings = result.findings.map((one) => ({ ...one, trace: files?.get(one) }));
+  return {
+    text: options.json ? toJson({ ...result, findings }) : toText(result, files),
+    status: result.ok ? 0 : result.findings.length > 0 ? FINDING : COULD_NOT_RUN,
+  };
+}
+
+/** The matrix of a module's site. */
+export async function matrixOfModule(
+  file: string,
+  options: Options & { format: keyof typeof MATRIX_WRITERS },
+): Promise<Result> {
+  const policy = await readPolicy(options.policy);
+  const { site } = await loadSiteModule(file);
+  return { text: MATRIX_WRITERS[options.format](matrix(site, { policy, bound: options.bound })), status: 0 };
+}
+
+/** What has changed between two saved matrices. */
+export async function diffFiles(old: string, current: string, { json }: Options): Promise<Result> {
+  if (old === '-' && current === '-')
+    throw new Error('Only one of the two matrices can come from standard input.');
+  const read = (file: string): Promise<Matrix> =>
+    reading(file, async () => readMatrix(await readBytes(file)));
+  const { gained, lost } = diffMatrices(await read(old), await read(current));
+  const lines = (word: string, changes: AccessChange[]): string[] =>
+    changes.flatMap(({ node, role, before, after, reason }) => [
+      `${word} ${node} for ${roleName(role)}: ${before === after ? after : `${before} → ${after}`}`,
+      ...(before === 'no' || after === 'no' ? [] : [`       ${reason}`]),
+    ]);
+  const sum =
+    gained.length + lost.length > 0
+      ? `${gained.length} gained, ${lost.length} lost.`
+      : 'No access has changed.';
+  const text = [...lines('gained', gained), ...lines('lost  ', lost), sum]
+    .map((line) => `${oneLine(line)}\n`)
+    .join('');
+  return { text: json ? toJson({ gained, lost }) : text, status: gained.length > 0 ? FINDING : 0 };
+}
+
+/** An export that is there and undefined is a mistake, and must not pass as a site without claims. */
+function claimsIn(exported: Record<string, unknown>): Claim[] {
+  return ('claims' in exported ? (exported.claims ?? null) : []) as Claim[];
+}
+
+/** An error from `weave` is a finding. It is known by its name, since the module may have another copy of this package. */
+function asVerification(error: Error): Verification {
+  const { name, problems } = Object(error.cause);
+  if (name !== 'WeaveError' || !Array.isArray(problems)) throw error;
+  const findings = problems.map((problem: string, index) => finding('weave', `${index + 1}`, problem));
+  const explored = { nodes: 0, layers: 0, roles: 0 };
+  return { version: 1, ok: false, findings, accepted: [], claims: [], bounds: [], notes: [], explored };
+}
+
+async function readPolicy(file: string | undefined): Promise<Policy | undefined> {
+  if (file === undefined) return undefined;
+  return reading(file, async () => {
+    const { source } = await openPolicyFile(file);
+    if (source.onlyAssignments)
+      throw new Error('It has only assignments, and no permissions. Pass a whole policy, in JSON or YAML.');
+    return checking(source, () => createPolicy(source.document));
+  });
+}
+
+/** A file that cannot be used says nothing about the site, so it is no finding. */
+async function reading<T>(file: string, read: () => Promise<T>): Promise<T> {
+  try {
+    return await read();
+  } catch (cause) {
+    const problems =
+      cause instanceof PolicyError ? cause.problems.map(describeProblem) : [(cause as Error).message];
+    throw new Error(`Cannot use "${file}":\n  ${problems.join('\n  ')}`, { cause });
+  }
+}
+
+function saveTraces(site: Site, { findings }: Verification, folder: string): Map<Finding, string> {
+  const files = new Map<Finding, string>();
+  for (const one of findings.filter(({ counterexample }) => counterexample)) {
+    const file = join(folder, `${files.size + 1}-${one.id.replace(/[^\w.]+/g, '-').slice(0, 80)}.json`);
+    mkdirSync(folder, { recursive: true });
+    writeFileSync(file, traceFile(site, one));
+    files.set(one, file);
+  }
+  return files;
+}

@@ -1,0 +1,19 @@
+import { blueprintOf, type Site, siteOf } from '../run/site.js';
+import type { Counterexample } from '../verify/counterexample.js';
+import { scripted } from './script.js';
+import { type Visitor, visitor } from './visitor.js';
+
+/**
+ * Runs a counterexample on the runtime, with each check, effect, guard and promise giving the answer that it has there.
+ * Throws unless the run takes the same way. To run the application's own functions, use a visitor's `follow`.
+ *
+ * @example
+ * (await replay(site, finding.counterexample)).assertNotPassed('AccessControl');
+ */
+export async function replay(site: Site, counterexample: Counterexample | undefined): Promise<Visitor> {
+  if (!Array.isArray(counterexample?.steps))
+    throw new TypeError('This is no counterexample. Pass the "counterexample" of a finding.');
+  const puppet = visitor(siteOf(scripted(blueprintOf(site), counterexample)));
+  await puppet.follow(counterexample);
+  return puppet;
+}

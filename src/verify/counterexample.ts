@@ -1,0 +1,41 @@
+import type { TraceStep } from '../trace/trace.js';
+import type { Target, Way } from './model.js';
+import { movesOf } from './passage.js';
+
+/** A state in which a run rests. */
+export interface CounterexampleStep extends Pick<TraceStep, 'layer' | 'state' | 'kind' | 'via' | 'event'> {
+  /** What the guards, and any action that cannot be read, did on the way here. */
+  readonly choices: readonly string[];
+}
+
+/** The run that shows a finding. It is plain JSON. */
+export interface Counterexample {
+  readonly node: string;
+  /** The visitor's roles. Missing where they make no difference. */
+  readonly roles?: readonly string[];
+  readonly steps: readonly CounterexampleStep[];
+  /** `unfinished` if it breaks off where the finding is plain, as before an effect or after one round of a loop. */
+  readonly result: 'shown' | 'waiting' | 'refused' | 'unfinished';
+  /** For a separation of duty: the same visitor's run through the other node. */
+  readonly also?: Counterexample;
+}
+
+/** Writes a run down. */
+export function toCounterexample(target: Target, way: Way, roles?: readonly string[]): Counterexample {
+  const steps = way.flatMap((trail, depth) =>
+    movesOf(trail).map(({ to, via, choices }, index, moves): CounterexampleStep => {
+      const event = moves[index + 1]?.event;
+      const layer = target.layers[depth]?.layer.name as string;
+      return { layer, state: to.path, kind: to.kind, via, choices, ...(event !== undefined && { event }) };
+    }),
+  );
+  const kind = steps.at(-1)?.kind;
+  const shown = kind === 'goal' && way.length === target.layers.length;
+  const result = shown ? 'shown' : kind === 'page' ? 'waiting' : kind === 'final' ? 'refused' : 'unfinished';
+  return { node: target.name, ...(roles && { roles }), steps, result };
+}
+
+/** The state at which a run ends, if it comes to any. */
+export function lastState({ steps }: Counterexample): string[] {
+  return steps.slice(-1).map(({ layer, state }) => `${layer}.${state}`);
+}

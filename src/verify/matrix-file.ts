@@ -1,0 +1,56 @@
+import { decode } from '../formats/decode.js';
+import { isRecord } from '../model/statechart.js';
+import type { Matrix } from './matrix.js';
+
+const AGAIN = 'Save it with `gateweave matrix SITE_MODULE --format json`.';
+
+const isText = (value: unknown): boolean => typeof value === 'string';
+const isList = (value: unknown, fits: (item: unknown, index: number) => boolean): value is unknown[] =>
+  Array.isArray(value) && value.every(fits);
+const isUnique = (names: readonly unknown[]): boolean => new Set(names).size === names.length;
+
+/** Reads a saved matrix, however an editor or a shell has encoded it. */
+export function readMatrix(bytes: Buffer): Matrix {
+  const { text, guessed } = decode(bytes);
+  // A name that is read wrongly would count as one node lost and another gained.
+  if (guessed) throw new Error('It is not UTF-8 or UTF-16. Save it again, as UTF-8.');
+  let content: unknown;
+  try {
+    content = JSON.parse(text);
+  } catch (error) {
+    throw new Error(
+      `It is not JSON (${(error as Error).message.replace(/\s+/g, ' ')}), and the other formats hold too little to compare. ${AGAIN}`,
+    );
+  }
+  return checkMatrix(content);
+}
+
+/** Throws unless this is a whole matrix. */
+export function checkMatrix(content: unknown): Matrix {
+  if (!isRecord(content) || content.format !== 'gateweave-matrix')
+    throw new Error(`It is no matrix. ${AGAIN}`);
+  const { version, roles, steps, nodes } = content;
+  if (typeof version === 'number' && version > 1)
+    throw new Error(`Its format is version ${version}, and this command reads 1. Upgrade Gateweave.`);
+  const damaged = (key: string): never => {
+    throw new Error(`Its "${key}" is missing or damaged. ${AGAIN}`);
+  };
+  if (version !== 1) damaged('version');
+  const isColumn = (role: unknown, index: number): boolean => (index === 0 ? role === null : isText(role));
+  if (!isList(roles, isColumn) || roles.length === 0 || !isUnique(roles)) return damaged('roles');
+  const isStep = (step: unknown): boolean =>
+    isRecord(step) &&
+    isText(step.layer) &&
+    isList(step.ways, (way) => isList(way, isText)) &&
+    step.ways.length > 0;
+  if (!isList(steps, isStep)) return damaged('steps');
+  const isCell = (cell: unknown): boolean =>
+    cell === 'yes' ||
+    cell === 'no' ||
+    (isList(cell, (step) => Number.isInteger(step) && (step as number) in steps) && cell.length > 0);
+  const isRow = (node: unknown): boolean =>
+    isRecord(node) && isText(node.name) && isList(node.access, isCell) && node.access.length === roles.length;
+  if (!isList(nodes, isRow) || nodes.length === 0 || !isUnique(nodes.map((node) => Object(node).name)))
+    damaged('nodes');
+  return content as unknown as Matrix;
+}

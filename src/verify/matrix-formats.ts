@@ -1,0 +1,59 @@
+import { toCell } from '../formats/cells.js';
+import type { Matrix, MatrixCell } from './matrix.js';
+import { oneLine } from './wording.js';
+
+/** The heading of a column. */
+export function roleName(role: string | null): string {
+  return role ?? '(no role)';
+}
+
+/** A cell in words. */
+export function cellText({ steps }: Matrix, cell: MatrixCell): string {
+  return typeof cell === 'string' ? cell : `after ${cell.map((step) => steps[step]?.layer).join(', ')}`;
+}
+
+function rowsOf(matrix: Matrix, write: (text: string) => string): string[][] {
+  const body = matrix.nodes.map(({ name, access }) => [
+    name,
+    ...access.map((cell) => cellText(matrix, cell)),
+  ]);
+  return [['Node', ...matrix.roles.map(roleName)], ...body].map((row) => row.map(write));
+}
+
+function table(matrix: Matrix): string {
+  const rows = rowsOf(matrix, oneLine);
+  const widths = (rows[0] ?? []).map((_, at) =>
+    rows.reduce((most, row) => Math.max(most, row[at]?.length ?? 0), 0),
+  );
+  const line = (row: string[]): string => row.map((cell, at) => cell.padEnd(widths[at] ?? 0)).join('  ');
+  return rows.map((row) => `${line(row).trimEnd()}\n`).join('');
+}
+
+function markdown(matrix: Matrix): string {
+  const [head = [], ...body] = rowsOf(matrix, (text) => oneLine(text).replace(/[\\`*_[\]<>|&~$@#]/g, '\\$&'));
+  return [head, head.map(() => '---'), ...body].map((row) => `| ${row.join(' | ')} |\n`).join('');
+}
+
+function csv(matrix: Matrix): string {
+  return rowsOf(matrix, toCell)
+    .map((row) => `${row.join(',')}\r\n`)
+    .join('');
+}
+
+/** One line for each step and node, so that a saved matrix reads well in a pull request. */
+function json({ steps, nodes, ...head }: Matrix): string {
+  const list = (items: readonly unknown[]): string =>
+    `[${items.map((item) => `\n    ${JSON.stringify(item)}`).join(',')}\n  ]`;
+  const parts = [
+    ...Object.entries(head).map(([key, value]) => `"${key}": ${JSON.stringify(value)}`),
+    `"steps": ${list(steps)}`,
+    `"nodes": ${list(nodes)}`,
+  ];
+  return `{\n  ${parts.join(',\n  ')}\n}\n`;
+}
+
+/** The formats in which a matrix is written, by name. */
+export const MATRIX_WRITERS = { table, markdown, csv, json } satisfies Record<
+  string,
+  (matrix: Matrix) => string
+>;

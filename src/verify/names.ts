@@ -1,0 +1,180 @@
+import { isWithin } from '../diagram/model.js';
+import { isAspect, type Member } from '../model/declare.js';
+import { checkKeys, suggest } from '../model/problems.js';
+import {
+  eventsOf,
+  isHistory,
+  isLeaf,
+  isRecord,
+  readStatechart,
+  type Statechart,
+} from '../model/statechart.js';
+import { invalid, type RunClaim, readNames } from './claims.js';
+import type { Model, Target } from './model.js';
+import { spellingsOf } from './paths.js';
+
+/** Some resting states of one layer, and perhaps the event that they give. */
+export interface Mark {
+  readonly layer: string;
+  readonly paths: ReadonlySet<string>;
+  readonly event: string | undefined;
+  /** As the claim names it. */
+  readonly name: string;
+}
+
+const MAX_NESTING = 16;
+
+/** Finds what claims name. Whatever it does not find is an `InvalidClaim`. */
+export class Names {
+  readonly #model: Model;
+  /** Also those that are switched off or contain no node, which are known though no run passes them. */
+  readonly #aspects = new Map<string, Member>();
+  readonly #inside = new Map<string, Target[]>();
+  #under: Map<string, Set<Target>> | undefined;
+
+  constructor(model: Model) {
+    this.#model = model;
+    const members = new Set<Member>(model.blueprint.options.aspects);
+    for (const member of members) {
+      if (!isAspect(member)) continue;
+      this.#aspects.set(member.name, member);
+      for (const inner of member.contains ?? []) members.add(inner);
+    }
+    for (const target of model.nodes.values()) {
+      for (const { layer } of target.layers)
+        if (!this.#inside.get(layer.name)?.push(target)) this.#inside.set(layer.name, [target]);
+    }
+  }
+
+  /** The nodes with these names. */
+  nodes(given: unknown, key: string): Target[] {
+    const { nodes } = this.#model;
+    return readNames(given, key).map(
+      (name) => nodes.get(name) ?? invalid(`"${name}" is no node.`, suggest(name, nodes.keys())),
+    );
+  }
+
+  /** The roles with these names. */
+  roles(given: unknown, key: string): number[] {
+    const { roles, hasPolicy } = this.#model;
+    if (!hasPolicy)
+      invalid(`"${key}" names roles, and there is no policy.`, 'Give the site one, or pass one.');
+    return readNames(given, key).map(
+      (name) => roles.find(name) ?? invalid(`"${name}" is no role.`, suggest(name, roles.names)),
+    );
+  }
+
+  /** The nodes that a claim is about. There is at least one. */
+  scope(claim: RunClaim, about: Mark | undefined): Target[] {
+    const named = 'node' in claim ? this.nodes(claim.node, 'node') : undefined;
+    const [first, ...others] = [
+      named,
+      'aspect' in claim ? this.#inAspect(claim.aspect) : undefined,
+      'path' in claim ? this.#underPath(claim.path) : undefined,
+      about && (this.#inside.get(about.layer) ?? []),
+    ].filter((list) => list !== undefined);
+    if (!first) return invalid('It is about nothing.', 'Give it "node", "aspect", "path" or "state".');
+    const filters = others.map((list) => new Set(list));
+    const fitting = first.filter((target) => filters.every((filter) => filter.has(target)));
+    const stray = named?.find((target) => !filters.every((filter) => filter.has(target)));
+    if (stray)
+      invalid(`"${stray.name}" lacks the aspect, path or state that it names.`, 'Correct one of them.');
+    const except = new Set('except' in claim ? this.nodes(claim.except, 'except') : []);
+    const scope = fitting.filter((target) => !except.has(target));
+    return scope.length > 0
+      ? scope
+      : invalid('No node fits it, so it would prove nothing.', 'Widen it, or remove it.');
+  }
+
+  /** The marks of which a step wants one. */
+  step(given: unknown, depth = 0): Mark[] {
+    if (typeof given === 'string') return [this.mark({ state: given })];
+    if (!isRecord(given) || depth > MAX_NESTING)
+      return invalid('A step is none.', "Write 'Layer.State', { state, event } or { anyOf: [ … ] }.");
+    checkKeys(given, 'anyOf' in given ? ['anyOf'] : ['state', 'event'], 'A step', invalid);
+    if (!('anyOf' in given)) return [this.mark(given)];
+    if (!Array.isArray(given.anyOf) || given.anyOf.length === 0)
+      invalid('"anyOf" lists nothing.', 'List steps.');
+    return [...given.anyOf].flatMap((one) => this.step(one, depth + 1));
+  }
+
+  /** A layer, a group of states or a state, with its event if it has one. */
+  mark(given: { state?: unknown; event?: unknown }): Mark {
+    const { state: name, event } = given;
+    if (typeof name !== 'string') return invalid('"state" names nothing.', "Write it like 'Terms.Ask'.");
+    const [layer, path, chart] = this.#locate(name);
+    const resting = [...chart.states.values()].filter(
+      (state) =>
+        isWithin(state.path, path) &&
+        isLeaf(state) &&
+        !isHistory(state) &&
+        this.#model.layers.get(layer)?.layer.states.get(state.path)?.kind !== 'passing',
+    );
+    if (resting.length === 0)
+      invalid(`No run rests in "${name}".`, 'Name the state before it, or the one after it.');
+    const events = new Set(
+      resting.flatMap((state) => (state.config.invoke ? ['onDone', 'onError'] : eventsOf(state))),
+    );
+    if ('event' in given && !events.has(event as string))
+      invalid(`"${name}" has no event "${event}".`, suggest(String(event), events));
+    return {
+      layer,
+      paths: new Set(resting.map((state) => state.path)),
+      event: event as string | undefined,
+      name,
+    };
+  }
+
+  /** The name of a layer may have dots of its own. */
+  #locate(name: string): [layer: string, path: string, chart: Statechart] {
+    const cuts = [...name.matchAll(/\.(?=.)|$/gs)].map(({ index }) => index);
+    const layers = cuts.flatMap((cut): [string, string, Statechart][] => {
+      const layer = name.slice(0, cut);
+      const machine = this.#aspects.get(layer)?.machine;
+      const chart = this.#model.layers.get(layer)?.layer.chart ?? (machine && readStatechart(machine));
+      return chart ? [[layer, name.slice(cut + 1), chart]] : [];
+    });
+    const [found, other] = layers.filter(([, path, chart]) => chart.states.has(path));
+    if (other) invalid(`"${name}" could be in "${found?.[0]}" or in "${other[0]}".`, 'Rename one of them.');
+    if (found) return found;
+    const [layer, , chart] = layers.at(-1) ?? [];
+    if (chart) {
+      const states = [...chart.states.keys()].slice(1).map((path) => `${layer}.${path}`);
+      return invalid(`"${name}" is no state.`, suggest(name, states));
+    }
+    return invalid(
+      `"${name}" is in no aspect or node.`,
+      suggest(name.slice(0, cuts[0]), this.#model.layers.keys()),
+    );
+  }
+
+  #inAspect(name: unknown): Target[] {
+    if (typeof name !== 'string' || !this.#aspects.has(name))
+      invalid(`"${name}" is no aspect.`, suggest(String(name), this.#aspects.keys()));
+    return (
+      this.#inside.get(name) ??
+      invalid(`"${name}" is switched off, or contains no node.`, 'Weave it, or remove the claim.')
+    );
+  }
+
+  #underPath(prefix: unknown): Target[] {
+    if (!this.#under) {
+      this.#under = new Map();
+      for (const target of this.#model.nodes.values()) {
+        for (const segments of target.node.path === undefined ? [] : spellingsOf(target.node.path)) {
+          for (let length = 0; length <= segments.length; length++) {
+            const key = segments.slice(0, length).join('/');
+            this.#under.set(key, (this.#under.get(key) ?? new Set<Target>()).add(target));
+          }
+        }
+      }
+    }
+    if (typeof prefix !== 'string' || !/^\/(?:[^\\{}()[\]+?!*:"]|:[a-z_$])*$/i.test(prefix))
+      return invalid(
+        `"${prefix}" is no beginning of a path.`,
+        "Write it like '/admin' or '/projects/:id', with no wildcard.",
+      );
+    const found = this.#under.get(spellingsOf(prefix)[0]?.join('/') ?? '');
+    return found ? [...found] : invalid(`No node has a path under "${prefix}".`, 'Name whole segments.');
+  }
+}

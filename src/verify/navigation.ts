@@ -1,0 +1,80 @@
+import type { NavigationNode } from '../model/declare.js';
+import type { PageflowRule } from '../model/pageflow.js';
+import { toList } from '../model/statechart.js';
+import { type Explored, type Model, passageOf } from './model.js';
+import type { Passage } from './passage.js';
+
+/** The first rule that fits an outcome. Undefined stands for an outcome that no rule names. */
+export function ruleTaken(
+  rules: readonly PageflowRule[],
+  outcome: string | undefined,
+  hasRole: (name: string) => boolean,
+): PageflowRule | undefined {
+  return rules.find(
+    (rule) =>
+      (rule.outcome === undefined || rule.outcome === outcome) &&
+      (rule.role === undefined || toList(rule.role).some(hasRole)),
+  );
+}
+
+/** The rules of a node that some outcome leads to, for a subject with one role or none. */
+export function rulesFor(
+  { roles }: Model,
+  { pageflow }: NavigationNode,
+  role: number | undefined,
+): PageflowRule[] {
+  if (!pageflow) return [];
+  const active = role !== undefined && roles.canBeActive(role) ? role : undefined;
+  const hasRole = (name: string): boolean => roles.inherits(active, name);
+  return pageflow.filter((rule) => ruleTaken(pageflow, rule.outcome, hasRole) === rule);
+}
+
+/** The nodes that links and pageflow lead to from home, whoever may see them. The links of a layer's pages count. */
+export function linkedNodes({ blueprint, nodes }: Model): Set<string> {
+  const linked = new Set([blueprint.home.name]);
+  const met = new Set<Explored>();
+  const follow = (node: NavigationNode): void => {
+    for (const name of [node.name, ...(node.links ?? []), ...(node.pageflow ?? []).map(({ to }) => to)])
+      linked.add(name);
+  };
+  for (const name of linked) {
+    const target = nodes.get(name);
+    if (target) follow(target.node);
+    for (const layer of target?.layers.filter((one) => !met.has(one)) ?? []) {
+      met.add(layer);
+      for (const { page } of layer.layer.states.values()) if (page) follow(page);
+    }
+  }
+  return linked;
+}
+
+/** The nodes that a subject with one role can be shown, going from home by links and pageflow. */
+export function nodesReachedBy(model: Model, role: number): Set<string> {
+  const audience = model.roles.only(role);
+  const [asked, shown] = [new Set([model.blueprint.home.name]), new Set<string>()];
+  const passages = new Map<Explored, Passage>();
+  const follow = (node: NavigationNode): void => {
+    for (const name of node.links ?? []) asked.add(name);
+    for (const { to } of rulesFor(model, node, role)) asked.add(to);
+  };
+  const passes = (layer: Explored): boolean => {
+    let passage = passages.get(layer);
+    if (!passage) {
+      passage = passageOf(layer, audience);
+      if (passage.isFree) return true;
+      passages.set(layer, passage);
+      for (const { path, kind } of passage.trails.keys()) {
+        const page = (kind === 'page' || kind === 'final') && layer.layer.state(path).page;
+        if (page) follow(page);
+      }
+    }
+    return passage.through !== undefined;
+  };
+  for (const name of asked) {
+    const target = model.nodes.get(name);
+    if (!target?.layers.every(passes)) continue;
+    shown.add(name);
+    follow(target.node);
+  }
+  return shown;
+}

@@ -1,0 +1,109 @@
+import { quoted } from '../model/problems.js';
+import { methodsOf } from '../model/routes.js';
+import { toList } from '../model/statechart.js';
+import { type Counterexample, lastState, toCounterexample } from './counterexample.js';
+import { barrierFor, furthestWay, type Model, passageOf, type Target, UNDECIDED } from './model.js';
+import { linkedNodes, rulesFor, ruleTaken } from './navigation.js';
+import { Patterns, spellingsOf } from './paths.js';
+import { type Finding, finding } from './report.js';
+import { example } from './witness.js';
+
+/** The nodes that can never be shown or that no link leads to, and the pageflow rules that are shadowed or refused. */
+export function nodeFindings(model: Model): Finding[] {
+  const linked = linkedNodes(model);
+  const routes = new Patterns<string>();
+  return [...model.nodes.values()].flatMap((target) => [
+    ...(takenRoute(model, target, routes) ?? neverShown(model, target)),
+    // A node without a path is a page, or stands behind a guard on a route that the application links to.
+    ...(linked.has(target.name) || target.node.path === undefined ? [] : [unlinked(model, target)]),
+    ...shadowedRules(model, target),
+    ...refusedRules(model, target),
+  ]);
+}
+
+/** The shortest run that shows a node, or else the one that gets furthest. */
+export function runThrough(model: Model, target: Target): Counterexample {
+  const showing = example(model, target, (audience) =>
+    barrierFor(target, audience) ? undefined : furthestWay(target, audience),
+  );
+  return showing ?? toCounterexample(target, furthestWay(target, UNDECIDED));
+}
+
+function neverShown(model: Model, target: Target): Finding[] {
+  const barrier = barrierFor(target, model.anybody);
+  if (!barrier?.graph.isComplete) return [];
+  const cause = passageOf(barrier, UNDECIDED).through
+    ? `no role of the policy gets through "${barrier.layer.name}"`
+    : `no run gets through "${barrier.layer.name}"`;
+  const run = example(model, target, (audience) =>
+    barrierFor(target, audience) === barrier ? furthestWay(target, audience) : undefined,
+  );
+  const message = `"${target.name}" can never be shown: ${cause}.`;
+  return [finding('never-shown', target.name, message, run && lastState(run), run)];
+}
+
+/** Paths are tried in order, so `/users/:id` leaves nothing for a later `/users/new`. */
+function takenRoute(model: Model, target: Target, routes: Patterns<string>): Finding[] | undefined {
+  const { name, node } = target;
+  const spellings = node.path === undefined ? [] : spellingsOf(node.path);
+  const own = [...methodsOf(node)].flatMap((method) => spellings.map((segments) => [method, ...segments]));
+  const takers = new Set(own.map((route) => routes.covering(route)));
+  for (const route of own) routes.add(route, name);
+  if (own.length === 0 || takers.has(undefined)) return undefined;
+  const run = runThrough(model, model.nodes.get([...takers][0] as string) as Target);
+  const message = `"${name}" can never be shown: ${quoted(takers as Set<string>)} takes every request for ${node.path}. Put it earlier in "nodes".`;
+  return [finding('never-shown', name, message, [`${name}.Showing`], run)];
+}
+
+function unlinked(model: Model, target: Target): Finding {
+  const message = `No link or pageflow leads from home to "${target.name}". Add it to the "links" of a node.`;
+  return finding('unlinked', target.name, message, [`${target.name}.Showing`], runThrough(model, target));
+}
+
+/** More roles fit more rules, so it is enough to try the least that a rule asks for. */
+function shadowedRules(model: Model, target: Target): Finding[] {
+  const { name, node } = target;
+  const rules = node.pageflow ?? [];
+  return rules.flatMap((rule, index) => {
+    const winners = (rule.role === undefined ? [undefined] : toList(rule.role)).map((least) => {
+      const role = least === undefined ? undefined : model.roles.find(least);
+      const hasRole = (one: string): boolean => one === least || model.roles.inherits(role, one);
+      return rules.indexOf(ruleTaken(rules, rule.outcome, hasRole) ?? rule) + 1;
+    });
+    if (winners.includes(index + 1)) return [];
+    const message = `Pageflow rule ${index + 1} of "${name}" is never taken: rule ${[...new Set(winners)].join(' or ')} fits first. Move it up, or remove it.`;
+    return finding(
+      'shadowed-rule',
+      `${name} ${index + 1}`,
+      message,
+      [`${name}.Showing`],
+      runThrough(model, target),
+    );
+  });
+}
+
+function refusedRules(model: Model, source: Target): Finding[] {
+  const { name, node } = source;
+  if (!node.pageflow || !model.isComplete) return [];
+  return [undefined, ...model.roles.all].flatMap((role) => {
+    const audience = model.roles.only(role);
+    if (barrierFor(source, audience)) return [];
+    const destinations = new Map(rulesFor(model, node, role).map((rule) => [rule.to, rule]));
+    return [...destinations].flatMap(([to, rule]) => {
+      const target = model.nodes.get(to) as Target;
+      const barrier = barrierFor(target, audience);
+      if (!barrier) return [];
+      const roles = role === undefined ? [] : [model.roles.names[role] as string];
+      const run = toCounterexample(target, furthestWay(target, audience), roles);
+      const who = role === undefined ? 'a visitor with no role' : `the role "${roles[0]}"`;
+      const message = `Pageflow rule ${(node.pageflow?.indexOf(rule) ?? 0) + 1} of "${name}" sends ${who} to "${to}", where "${barrier.layer.name}" refuses it.`;
+      return finding(
+        'refused-rule',
+        `${name} ${to} ${roles[0] ?? '(no role)'}`,
+        message,
+        lastState(run),
+        run,
+      );
+    });
+  });
+}

@@ -1,0 +1,171 @@
+import { checkKeys, quoted } from '../model/problems.js';
+import { say, sayClaim, sayOrder } from './claim-text.js';
+import { invalid, type RunClaim, type SeparationClaim } from './claims.js';
+import { type Counterexample, lastState, toCounterexample } from './counterexample.js';
+import { barrierFor, furthestWay, type Model, type Target, UNDECIDED } from './model.js';
+import { Names } from './names.js';
+import { nodesReachedBy } from './navigation.js';
+import { OrderSearch } from './order.js';
+import { orAnonymous } from './roles.js';
+import { rolesOpening } from './separation.js';
+import { type Crowd, crowdOf, witness } from './witness.js';
+
+/** One way in which a claim is false. */
+export interface Breach {
+  readonly place: string;
+  readonly message: string;
+  readonly states: readonly string[];
+  readonly run: Counterexample;
+}
+
+/** What became of a claim. */
+export interface Verdict {
+  /** The claim in words. */
+  readonly text: string;
+  readonly breaches: readonly Breach[];
+  readonly hitBound?: boolean;
+}
+
+const ASSERTIONS = ['onlyAfter', 'neverFor', 'onlyFor', 'reachableBy'];
+const KEYS = ['node', 'aspect', 'path', 'except', 'state', 'event', ...ASSERTIONS];
+
+const whom = ({ roles = [] }: Counterexample): string =>
+  roles.length === 0
+    ? 'a visitor with no role'
+    : `a subject with ${roles.length > 1 ? 'the roles' : 'the role'} ${quoted(roles)}`;
+
+/** Judges claims about one site. A claim that cannot be judged throws `InvalidClaim`. */
+export class Prover {
+  readonly #model: Model;
+  readonly #names: Names;
+  readonly #crowds = new Map<string, Crowd>();
+  readonly #reached = new Map<number, Set<string>>();
+
+  constructor(model: Model) {
+    this.#model = model;
+    this.#names = new Names(model);
+  }
+
+  /** Judges a claim about runs. */
+  runs(claim: RunClaim): Verdict {
+    const names = this.#names;
+    checkKeys(claim, KEYS, 'It', invalid);
+    const blank = Object.keys(claim).find((key) => Reflect.get(claim, key) === undefined);
+    if (blank) invalid(`"${blank}" is undefined.`, 'Look for a misspelt constant, or remove it.');
+    if (!ASSERTIONS.some((key) => key in claim))
+      invalid('It claims nothing.', `Give it one of ${quoted(ASSERTIONS)}.`);
+    const about = 'state' in claim || 'event' in claim ? names.mark(claim) : undefined;
+    if (about && 'reachableBy' in claim) invalid('"reachableBy" is about nodes.', 'Remove "state".');
+    const scope = names.scope(claim, about);
+    const anyRun = new OrderSearch(about, []);
+    if (about && this.#model.isComplete && !scope.some((target) => anyRun.find(target, UNDECIDED)))
+      invalid(
+        `No run comes to ${say(about)}, so it would prove nothing.`,
+        'Name a state in which a run rests.',
+      );
+
+    const forbid = (
+      crowd: Crowd,
+      search: OrderSearch,
+      how: (run: Counterexample) => string,
+      states: string[] = [],
+    ): Breach[] =>
+      scope.flatMap((target) => {
+        const run = witness(this.#model, target, crowd, (audience) => search.find(target, audience));
+        const what = about ? `A run of "${target.name}" comes to ${say(about)}` : `"${target.name}" is shown`;
+        const all = [...new Set([about?.name ?? `${target.name}.Showing`, ...states])];
+        return run ? { place: target.name, message: `${what} ${how(run)}.`, states: all, run } : [];
+      });
+    const byRole = (key: 'neverFor' | 'onlyFor'): Breach[] =>
+      key in claim
+        ? forbid(this.#crowd(key, names.roles(claim[key], key)), anyRun, (run) => `for ${whom(run)}`)
+        : [];
+    const steps = 'onlyAfter' in claim ? [claim.onlyAfter].flat().map((step) => names.step(step)) : undefined;
+    if (steps?.length === 0) invalid('"onlyAfter" lists nothing.', 'Name a step.');
+    const without = (): string => `without having passed ${sayOrder(steps ?? [])}`;
+    const passed = steps?.flat().map(({ name }) => name);
+    const visitors = 'reachableBy' in claim ? names.roles(claim.reachableBy, 'reachableBy') : [];
+    return {
+      text: sayClaim(claim, about, steps),
+      breaches: [
+        ...(steps ? forbid(this.#crowd('onlyFor', []), new OrderSearch(about, steps), without, passed) : []),
+        ...byRole('neverFor'),
+        ...byRole('onlyFor'),
+        ...visitors.flatMap((role) => scope.flatMap((target) => this.#unreachable(target, role))),
+      ],
+    };
+  }
+
+  /** Judges a separation of duty. */
+  separation(claim: SeparationClaim): Verdict {
+    const model = this.#model;
+    checkKeys(claim, ['separate', 'per'], 'It', invalid);
+    const targets = this.#names.nodes(claim.separate, 'separate');
+    if (targets.length < 2) invalid('"separate" needs two nodes or more.', 'List them.');
+    const per = 'per' in claim ? claim.per : 'user';
+    if (per !== 'user' && per !== 'session') invalid(`"per" is "${per}".`, 'Use "user" or "session".');
+    const budget = { left: model.bound };
+    const pairs = targets.flatMap((one, index) =>
+      targets.slice(index + 1).map((other) => [one, other] as const),
+    );
+    const breaches = pairs.flatMap(([one, other]): Breach[] => {
+      const held = rolesOpening(
+        model,
+        [one, other],
+        per === 'user' ? ['static'] : ['static', 'dynamic'],
+        budget,
+      );
+      if (!held) return [];
+      const [loggedOn, roles] = [
+        model.roles.together(held),
+        held.map((role) => model.roles.names[role] as string),
+      ];
+      const runOf = (target: Target): Counterexample =>
+        toCounterexample(
+          target,
+          furthestWay(target, barrierFor(target, loggedOn) ? orAnonymous(loggedOn) : loggedOn),
+          roles,
+        );
+      const run = { ...runOf(one), also: runOf(other) };
+      const message = `Both "${one.name}" and "${other.name}" are shown for ${whom(run)}, and no separation forbids that.`;
+      return [
+        {
+          place: `${one.name} ${other.name}`,
+          message,
+          states: [...lastState(run), ...lastState(run.also)],
+          run,
+        },
+      ];
+    });
+    const text = `no ${per} is shown more than one of ${claim.separate.join(', ')}`;
+    return { text, breaches, hitBound: budget.left < 0 };
+  }
+
+  /** Those for whom a claim says that there is no run. */
+  #crowd(key: 'neverFor' | 'onlyFor', named: number[]): Crowd {
+    const { roles } = this.#model;
+    const lacks = (role: number): boolean =>
+      !named.some((one) => roles.inherits(role, roles.names[one] as string));
+    const crowd =
+      this.#crowds.get(`${key} ${named}`) ??
+      crowdOf(this.#model, key === 'neverFor' ? named : roles.all.filter(lacks), key === 'onlyFor');
+    this.#crowds.set(`${key} ${named}`, crowd);
+    return crowd;
+  }
+
+  #unreachable(target: Target, role: number): Breach[] {
+    const model = this.#model;
+    const reached = this.#reached.get(role) ?? nodesReachedBy(model, role);
+    this.#reached.set(role, reached);
+    if (reached.has(target.name) || !model.isComplete) return [];
+    const [audience, name] = [model.roles.only(role), model.roles.names[role] as string];
+    const home = model.nodes.get(model.blueprint.home.name) as Target;
+    const closed = [target, home].find((one) => barrierFor(one, audience));
+    const run = toCounterexample(closed ?? target, furthestWay(closed ?? target, audience), [name]);
+    const cause = closed
+      ? `"${barrierFor(closed, audience)?.layer.name}" refuses it at "${closed.name}"`
+      : 'it may see the node, but no link or pageflow leads it there';
+    const message = `The role "${name}" does not get from home to "${target.name}": ${cause}.`;
+    return [{ place: `${target.name} ${name}`, message, states: lastState(run), run }];
+  }
+}

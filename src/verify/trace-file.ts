@@ -1,0 +1,30 @@
+import { describeSite } from '../diagram/describe.js';
+import { blueprintOf, findNode, type Site } from '../run/site.js';
+import type { Trace } from '../trace/trace.js';
+import type { Counterexample } from './counterexample.js';
+import type { Finding } from './report.js';
+
+/** The text of a file that the inspector opens, with a finding's counterexample and the machines that it runs on. */
+export function traceFile(site: Site, { id, message, counterexample }: Finding): string {
+  if (!counterexample)
+    throw new TypeError(`The finding "${id}" has no counterexample, so there is no trace.`);
+  const blueprint = blueprintOf(site);
+  const runs = [counterexample, ...(counterexample.also ? [counterexample.also] : [])];
+  const startedAt = Date.now();
+  const toTrace = ({ node, roles, steps, result }: Counterexample, index: number): Trace => ({
+    id: `counterexample-${index + 1}`,
+    flow: `counterexample-${index + 1}`,
+    startedAt,
+    duration: 0,
+    node,
+    layers: site.layers(node),
+    ...(roles && { subject: roles.join(' and ') || 'no role' }),
+    result: result === 'unfinished' ? 'waiting' : result,
+    reason: message,
+    steps: steps.map(({ choices: _choices, ...step }) => ({ ...step, duration: 0 })),
+    data: { finding: id, roles, choices: steps.flatMap(({ choices }) => choices) },
+  });
+  const nodes = new Map(runs.map(({ node }) => [node, findNode(blueprint, node)]));
+  const { layers } = describeSite({ ...blueprint, nodes });
+  return `${JSON.stringify({ format: 'gateweave-trace', version: 1, traces: runs.map(toTrace), layers }, undefined, 2)}\n`;
+}

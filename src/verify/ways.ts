@@ -1,0 +1,71 @@
+import type { Requirement } from '../model/requirement.js';
+import type { Condition, Permission } from '../policy/document.js';
+import type { Place } from './graph.js';
+import type { Passage } from './passage.js';
+import { GUESS } from './stand-in.js';
+
+/** What the rows must be like for a role check to grant: all the phrases of any one of these. */
+export type Terms = readonly (readonly string[])[];
+
+/** Whether one way asks for all that another does. */
+export function asksFor(way: readonly string[], other: readonly string[]): boolean {
+  return other.every((answer) => way.includes(answer));
+}
+
+/** The terms of a role's rules, in words that change only when they do. */
+export function termsOf(requirement: Requirement, rules: readonly Permission[]): Terms {
+  const phrase = (condition: Condition): string => {
+    const { field, op, value, from, as } = condition as Condition & Record<'value' | 'from' | 'as', unknown>;
+    return `${field} ${op} ${from ?? JSON.stringify(value)}${as ? ` as ${as}` : ''}`;
+  };
+  const [allows, denials] = [false, true].map((denies) =>
+    rules
+      .filter(({ effect }) => (effect === 'deny') === denies)
+      .map(({ where = [] }) => where.map(phrase).sort()),
+  ) as [string[][], string[][]];
+  const rows = 'rows' in requirement && requirement.rows === 'one' ? ['on the row that is asked for'] : [];
+  const unless = denials.map((all) => `unless ${all.join(' and ')}`).sort();
+  return allows.map((all) => [...rows, ...all.map((one) => `where ${one}`), ...unless]);
+}
+
+/**
+ * The sets of answers that lead to a layer's goal, without any that holds another. `grants` has each role check,
+ * with no terms if the role alone decides it: that answer is then no hurdle.
+ */
+export function waysThrough(
+  { graph, allows }: Passage,
+  grants: ReadonlyMap<string, Terms | undefined>,
+  layer: string,
+  bound: number,
+): string[][] {
+  const answersTo = (path: string, event: string | undefined): string[][] => {
+    if (!grants.has(path) || (event !== 'granted' && event !== 'denied')) return [[`${path} → ${event}`]];
+    const terms = grants.get(path);
+    if (!terms) return [[]];
+    if (event === 'granted') return terms.map((all) => all.map((one) => `${path} → granted ${one}`));
+    return [[`${path} → denied, for not ${terms.map((all) => all.join(' ')).join(' or ')}`]];
+  };
+  const least = new Map<Place, string[][]>();
+  const queue: [Place | undefined, string[]][] = [[undefined, []]];
+  let work = 0;
+  const arrive = (place: Place, way: string[]): void => {
+    const rivals = least.get(place) ?? [];
+    work += 1 + rivals.length;
+    if (work > bound)
+      throw new RangeError(
+        `The ways through "${layer}" were not listed within the bound of ${bound} steps. Raise it.`,
+      );
+    if (rivals.some((rival) => asksFor(way, rival))) return;
+    least.set(place, [...rivals.filter((rival) => !asksFor(rival, way)), way]);
+    queue.push([place, way]);
+  };
+  for (const [from, way] of queue) {
+    for (const { event, to, choices } of (from ?? graph.start).moves) {
+      if (from && !allows(from.path, event)) continue;
+      const verdicts = choices.filter((choice) => !choice.startsWith(GUESS));
+      for (const answers of from ? answersTo(from.path, event) : [[]])
+        arrive(to, [...new Set([...way, ...answers, ...verdicts])]);
+    }
+  }
+  return [...least].flatMap(([{ kind }, found]) => (kind === 'goal' ? found : []));
+}
