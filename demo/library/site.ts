@@ -1,6 +1,8 @@
 import { openDemoStore } from '../support/demo.js';
 import { openLibrary } from './library.js';
 
+export { claims } from './claims.js';
+
 /** The library on its database. */
 export const demo = await openLibrary(await openDemoStore('library'));
 

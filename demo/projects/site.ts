@@ -1,6 +1,8 @@
 import { openDemoStore } from '../support/demo.js';
 import { openProjects } from './projects.js';
 
+export { claims } from './claims.js';
+
 /** The project manager on its database. */
 export const demo = await openProjects(await openDemoStore('projects'));
 

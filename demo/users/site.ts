@@ -1,6 +1,8 @@
 import { openDemoStore } from '../support/demo.js';
 import { openUsers } from './users.js';
 
+export { claims } from './claims.js';
+
 /** The user administration on its database. */
 export const demo = await openUsers(await openDemoStore('users'));
 
