@@ -1,6 +1,6 @@
 import { replay, visitor } from 'gateweave/testing';
 import { diffMatrices, matrix, verify } from 'gateweave/verify';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { favoritesOf } from '../../demo/library/account.js';
 import { TOPICS } from '../../demo/library/catalogue.js';
 import { claims as libraryClaims } from '../../demo/library/claims.js';
@@ -16,18 +16,24 @@ import { enrol } from '../support/codes.js';
 import { temporaryStore } from '../support/stores.js';
 import { drops, hoist, relax, reorder, retargets, widen } from './mutants.js';
 
-// Each failed log-on would wait, to hide how long the look-up took.
-vi.mock('node:timers/promises', () => ({ setTimeout: async (_time, value) => value }));
-
 let visits = 0;
 
 /** A store in which every name has the password `right`, since hashing would take most of the time. */
 async function quickStore() {
   const store = await temporaryStore();
+  // A failed log-on waits until it has taken some time, so each look-up seems to take that long.
+  const now = performance.now.bind(performance);
+  let skipped = 0;
+  performance.now = () => now() + skipped;
+  onTestFinished(() => void delete performance.now);
   const accounts = {
     ...store.accounts,
     find: async (id) => ({ id }),
-    verify: async (id, password) => (password === 'right' ? { id } : undefined),
+    async verify(id, password) {
+      if (password === 'right') return { id };
+      skipped += 400;
+      return undefined;
+    },
   };
   return { ...store, accounts };
 }
