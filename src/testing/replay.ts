@@ -8,7 +8,7 @@ import { type Visitor, visitor } from './visitor.js';
  * Throws unless the run takes the same way. To run the application's own functions, use a visitor's `follow`.
  *
  * @example
- * (await replay(site, finding.counterexample)).assertNotPassed('AccessControl');
+ * (await replay(site, finding.counterexample)).assertShown();
  */
 export async function replay(site: Site, counterexample: Counterexample | undefined): Promise<Visitor> {
   if (!Array.isArray(counterexample?.steps))
