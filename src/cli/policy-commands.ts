@@ -2,12 +2,20 @@ import { type Command, Option } from 'commander';
 import { READERS, WRITERS } from '../formats/files.js';
 import { print } from './output.js';
 import { convert, exportPolicy, importPolicy } from './policy.js';
+import { STANDARDS } from './standard-files.js';
 
-const FILE = ['<FILE>', 'a policy in JSON or YAML, or assignments in CSV; - for standard input'] as const;
+const FILE = [
+  '<FILE>',
+  'a policy in JSON, YAML, XACML or Casbin, or assignments in CSV; - for standard input',
+] as const;
+const MODEL = ['--model <FILE>', 'the .conf file of a Casbin policy'] as const;
 const from = (): Option =>
-  new Option('--from <FORMAT>', "the file's format, if its name does not tell").choices(Object.keys(READERS));
+  new Option('--from <FORMAT>', "the file's format, if its name does not tell").choices([
+    ...Object.keys(READERS),
+    ...STANDARDS,
+  ]);
 const to = (): Option =>
-  new Option('--to <FORMAT>', 'csv holds only the assignments').choices(Object.keys(WRITERS));
+  new Option('--to <FORMAT>', 'csv holds only the assignments').choices([...Object.keys(WRITERS), 'xacml']);
 
 /** Adds `gateweave policy`. */
 export function addPolicyCommands(program: Command): void {
@@ -17,6 +25,7 @@ export function addPolicyCommands(program: Command): void {
     .description('check a file, and print it in another format')
     .argument(...FILE)
     .addOption(from())
+    .option(...MODEL)
     .addOption(to().makeOptionMandatory())
     .action(async (file, options) => void (await print(await convert(file, options))));
   policy
@@ -24,6 +33,7 @@ export function addPolicyCommands(program: Command): void {
     .description('put a file into the store at DATABASE_URL, whole or not at all')
     .argument(...FILE)
     .addOption(from())
+    .option(...MODEL)
     .option('--dry-run', 'check it, and print what would change')
     .option('--replace', 'also remove the assignments that the file does not have')
     .action(async (file, options) => void (await print(await importPolicy(file, options))));

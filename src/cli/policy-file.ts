@@ -3,6 +3,8 @@ import { refuseLarge } from '../formats/decode.js';
 import { type ReadFormat, readSource } from '../formats/files.js';
 import { checking, type Progress, type Source } from '../formats/source.js';
 import { createPolicy, type Policy } from '../policy/policy.js';
+import { refusePolicy } from '../policy/policy-error.js';
+import { casbinReader, isXml, type Standard, xacmlReader } from './standard-files.js';
 
 /** From this size on, a command says how far it has got. */
 const LONG_FILE = 1024 * 1024;
@@ -13,19 +15,50 @@ export interface OpenedFile {
   readonly progress: Progress;
 }
 
-/** Reads a policy file, or standard input for `-`. Notes and progress go to standard error. */
-export async function openPolicyFile(file: string, format?: ReadFormat): Promise<OpenedFile> {
+/** Reads a policy file, or standard input for `-`. `model` is Casbin's. Notes and progress go to standard error. */
+export async function openPolicyFile(
+  file: string,
+  from?: ReadFormat | Standard,
+  model?: string,
+): Promise<OpenedFile> {
+  if (from !== undefined && (from === 'casbin') !== (model !== undefined))
+    throw new Error('"--from casbin" and "--model MODEL.conf" belong together. Give both, or neither.');
   const bytes = await readBytes(file);
   const progress: Progress = (step) => void (bytes.length > LONG_FILE && console.error(`${step}…`));
   progress(`Reading ${(bytes.length / LONG_FILE).toFixed(1)} MB`);
-  const source = readSource(bytes, { name: file, format, progress });
+  const isXacml = from
+    ? from === 'xacml'
+    : /\.(xml|xacml)$/i.test(file) || (!/\.[ct]sv$/i.test(file) && isXml(bytes));
+  const reader =
+    model !== undefined
+      ? await casbinReader(await readBytes(model))
+      : isXacml
+        ? await xacmlReader()
+        : undefined;
+  const format = from === 'xacml' || from === 'casbin' ? undefined : from;
+  const source = readSource(bytes, { name: file, format, reader, progress });
   for (const note of source.notes ?? []) console.error(`note: ${note}`);
   return { source, progress };
 }
 
 /** The compiled policy in a file. Throws a `PolicyError` whose problems have their lines. */
-export async function loadPolicy(file: string, format?: ReadFormat): Promise<Policy> {
-  const { source, progress } = await openPolicyFile(file, format);
+export async function loadPolicy(
+  file: string,
+  from?: ReadFormat | Standard,
+  model?: string,
+): Promise<Policy> {
+  return compile(await openPolicyFile(file, from, model));
+}
+
+/** The policy in a file that must have the roles too. */
+export async function loadWholePolicy(file: string): Promise<Policy> {
+  const opened = await openPolicyFile(file);
+  if (opened.source.onlyAssignments)
+    refusePolicy('A CSV file has only assignments. Name a policy in JSON, YAML or XACML.');
+  return compile(opened);
+}
+
+function compile({ source, progress }: OpenedFile): Promise<Policy> {
   progress('Checking');
   return checking(source, () => createPolicy(source.document));
 }

@@ -7,10 +7,12 @@ import { type Difference, describeFact, differenceOf, type Fact } from '../polic
 import { warnOfStrangers } from '../store/strangers.js';
 import { operator, withStore } from './database.js';
 import { loadPolicy, openPolicyFile } from './policy-file.js';
+import type { Standard } from './standard-files.js';
 
 const MOST_PRINTED = 50;
 
-function write(document: CheckedDocument, to: WriteFormat): string {
+async function write(document: CheckedDocument, to: WriteFormat | 'xacml'): Promise<string> {
+  if (to === 'xacml') return (await import('../formats/xacml/write.js')).writeXacml(document);
   if (
     to === 'csv' &&
     Object.values(document.roles).some(({ permissions, inherits }) => permissions || inherits)
@@ -22,19 +24,21 @@ function write(document: CheckedDocument, to: WriteFormat): string {
 /** `gateweave policy convert`. */
 export async function convert(
   file: string,
-  { from, to }: { from?: ReadFormat; to: WriteFormat },
+  { from, model, to }: Pick<ImportOptions, 'from' | 'model'> & { to: WriteFormat | 'xacml' },
 ): Promise<string> {
-  return write((await loadPolicy(file, from)).document, to);
+  return write((await loadPolicy(file, from, model)).document, to);
 }
 
 /** `gateweave policy export`. */
-export function exportPolicy({ to }: { to: WriteFormat }): Promise<string> {
+export function exportPolicy({ to }: { to: WriteFormat | 'xacml' }): Promise<string> {
   return withStore('refuse', async ({ policy }) => write((await policy.current()).document, to));
 }
 
 /** The options of `gateweave policy import`. */
 export interface ImportOptions {
-  readonly from?: ReadFormat;
+  readonly from?: ReadFormat | Standard;
+  /** The file with Casbin's model. */
+  readonly model?: string;
   readonly dryRun?: boolean;
   readonly replace?: boolean;
 }
@@ -42,9 +46,9 @@ export interface ImportOptions {
 /** `gateweave policy import`. It gives what was, or would be, changed. */
 export function importPolicy(
   file: string,
-  { from, dryRun = false, replace = false }: ImportOptions,
+  { from, model, dryRun = false, replace = false }: ImportOptions,
 ): Promise<string> {
-  return openPolicyFile(file, from).then(({ source, progress }) =>
+  return openPolicyFile(file, from, model).then(({ source, progress }) =>
     withStore(dryRun || source.problems?.length ? 'pretend' : 'create', async ({ policy, database }) => {
       progress(dryRun ? 'Checking' : 'Checking and saving');
       const base = await policy.current();

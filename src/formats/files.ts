@@ -37,15 +37,17 @@ export interface ReadOptions {
   readonly name: string;
   /** By default, what the name's extension says, or else what the text looks like. */
   readonly format?: ReadFormat | undefined;
+  /** The reader of a format that is not among `READERS`. */
+  readonly reader?: ((text: string) => Source) | undefined;
   readonly progress?: Progress | undefined;
 }
 
 /** Reads the bytes of a policy file. The result still has to be checked, inside `checking`. */
-export function readSource(bytes: Buffer, { name, format, progress }: ReadOptions): Source {
+export function readSource(bytes: Buffer, { name, format, reader, progress }: ReadOptions): Source {
   const { text, guessed } = decode(bytes);
   const chosen =
     format ?? EXTENSIONS.get(/\.(\w+)$/.exec(name)?.[1]?.toLowerCase() ?? '') ?? guessFormat(text);
-  const source: Source = READERS[chosen](text, progress);
+  const source: Source = reader ? reader(text) : READERS[chosen](text, progress);
   if (!guessed) return source;
   return {
     ...source,

@@ -11,7 +11,7 @@ const NUMBERS = [1, 2, 0, -1, 1.5, 10];
 
 const text = fc.constantFrom(...TEXTS);
 const number = fc.constantFrom(...NUMBERS);
-const scalar = fc.oneof(text, number, fc.boolean(), fc.constant(null));
+export const scalar = fc.oneof(text, number, fc.boolean(), fc.constant(null));
 const list = fc.oneof(...[text, number, scalar].map((item) => fc.array(item, { maxLength: 3 })));
 const maybe = (item) => fc.option(item, { nil: undefined, freq: 3 });
 
@@ -50,7 +50,7 @@ const role = (index) =>
       .map((all) => all.map(([one, action]) => ({ ...one, action, resource: 'Item' }))),
   });
 const context = maybe(fc.constantFrom('1', 'a'));
-const document = fc.record({
+export const document = fc.record({
   roles: fc.record(Object.fromEntries(ROLES.map((name, index) => [name, role(index)]))),
   assignments: fc.array(
     fc.record({ user: fc.constantFrom('1', '1', '1', '01'), role: fc.constantFrom(...ROLES), context }),
@@ -61,7 +61,7 @@ const document = fc.record({
     fc.subarray(ROLES, { minLength: 2, maxLength: 3 }).map((roles) => [{ kind: 'dynamic', roles, max: 1 }]),
   ),
 });
-const asker = fc.record({
+export const asker = fc.record({
   subject: fc.record({
     id: fc.constantFrom('1', '1', '1', '01'),
     one: maybe(scalar),
