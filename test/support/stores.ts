@@ -6,12 +6,15 @@ import { openStore } from 'gateweave/store';
 import { onTestFinished } from 'vitest';
 import { temporarySchema } from './postgres.js';
 
-/** The path of a database that does not exist yet, in a folder that is removed when the test ends. */
-export function temporaryFile() {
+/** A folder that is removed when the test ends. */
+export function temporaryFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'gateweave-'));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  return join(folder, 'test.db');
+  return folder;
 }
+
+/** The path of a database that does not exist yet, in such a folder. */
+export const temporaryFile = () => join(temporaryFolder(), 'test.db');
 
 /** Whether this run has its stores on PostgreSQL. The same suites run on both databases. */
 export const ON_POSTGRES = process.env.TEST_STORE === 'postgres';

@@ -1,0 +1,114 @@
+import { type Aspect, type Awaitable, aspect, type Subject, type Visit } from 'gateweave';
+import { noticePage } from 'gateweave/nodes';
+import { type ConnectionOptions, connect } from './support/decision-client.js';
+import { type CommonOptions, type PageOptions, refuseUnknown } from './support/options.js';
+
+type Properties = Readonly<Record<string, unknown>>;
+
+/** A subject or a resource, as AuthZEN describes one. */
+interface Entity {
+  readonly type: string;
+  readonly id: string | number | undefined;
+  readonly properties?: Properties | undefined;
+}
+
+/** The options of `authzen`. */
+export interface AuthzenOptions
+  extends CommonOptions,
+    ConnectionOptions,
+    PageOptions<'Denied' | 'Unidentified' | 'Unavailable'> {
+  /** The action's name, or a function that gives the name or the whole action. */
+  readonly action:
+    | string
+    | ((visit: Visit) => Awaitable<string | { readonly name: string; readonly properties?: Properties }>);
+  /** What the request is about. Without an id, the request is refused. */
+  readonly resource: (visit: Visit) => Awaitable<Entity>;
+  /** By default the type `user` and the id, so that no attribute leaves unless you send it. */
+  readonly subject?: (subject: Subject, visit: Visit) => Awaitable<Entity>;
+  readonly context?: (visit: Visit) => Awaitable<Properties>;
+}
+
+const asUser = ({ id }: Subject): Entity => ({ type: 'user', id });
+
+/**
+ * Admits those whom an AuthZEN decision point allows. Anything but a clear yes refuses.
+ *
+ * @example
+ * authzen({ url, token, action: 'can_read', resource: ({ params }) => ({ type: 'todo', id: params.id }), contains: [todo] });
+ */
+export function authzen(options: AuthzenOptions): Aspect {
+  const { name = 'AuthZEN', contains, order = [], layout, pages, ...rest } = options;
+  const {
+    action,
+    resource,
+    subject = asUser,
+    context,
+    url,
+    endpoint,
+    token,
+    timeout,
+    allowHttp,
+    ...unknown
+  } = rest;
+  refuseUnknown(name, unknown);
+  const functions = [
+    resource,
+    subject,
+    ...('context' in options ? [context] : []),
+    ...(typeof action === 'string' ? [] : [action]),
+  ];
+  if (functions.some((one) => typeof one !== 'function'))
+    throw new TypeError(
+      `"${name}" needs "action" as a name or a function, and "resource", "subject" and "context" as functions.`,
+    );
+  const ask = connect(name, options);
+  const notice = noticePage(`${name}Notice`, { layout });
+
+  async function verify(visit: Visit): Promise<'granted' | 'denied' | 'failed' | 'anonymous'> {
+    if (!visit.subject) return 'anonymous';
+    const named = typeof action === 'string' ? action : await action(visit);
+    const question = {
+      subject: withTextId(await subject(visit.subject, visit)),
+      action: typeof named === 'string' ? { name: named } : named,
+      resource: withTextId(await resource(visit)),
+      context: await context?.(visit),
+    };
+    try {
+      const answer = question.subject && question.resource && (await ask(question));
+      if (answer?.context) visit.notes[name] = answer.context;
+      if (answer?.decision) return 'granted';
+      visit.explain({ detail: 'You do not have permission to do this.' });
+      return 'denied';
+    } catch (error) {
+      console.error(`Gateweave: "${name}" refuses, because ${(error as Error).message}`);
+      visit.explain({ detail: 'Your permission cannot be checked just now. Try again in a moment.' });
+      return 'failed';
+    }
+  }
+
+  return aspect(name, {
+    contains,
+    order,
+    machine: {
+      initial: 'AskDecisionPoint',
+      states: {
+        AskDecisionPoint: {
+          on: { granted: 'OK', denied: 'Denied', failed: 'Unavailable', anonymous: 'Unidentified' },
+        },
+        Denied: { type: 'final', meta: { status: 403, title: 'Access denied' } },
+        Unavailable: { type: 'final', meta: { status: 503, title: 'Try again later' } },
+        Unidentified: { type: 'final', meta: { status: 401, title: 'Log on first' } },
+        OK: {},
+      },
+    },
+    checks: { AskDecisionPoint: verify },
+    pages: { Denied: notice, Unavailable: notice, Unidentified: notice, ...pages },
+  });
+}
+
+/** A missing id must not go out as the text "undefined", which a decision point could allow. */
+function withTextId({ type, id, properties }: Entity): Entity | undefined {
+  return typeof id === 'string' || Number.isSafeInteger(id)
+    ? { type, id: String(id), properties }
+    : undefined;
+}

@@ -1,0 +1,2 @@
+export type { DecisionPointOptions, ResourceSource } from './options.js';
+export { decisionPoint } from './router.js';

@@ -1,0 +1,78 @@
+import type { Situation } from '../policy/engine.js';
+
+/** A JSON object. Keys that are not known are ignored, as the specification demands. */
+export type Fields = Readonly<Record<string, unknown>>;
+
+/** A subject or a resource. */
+export interface Entity {
+  readonly type: string;
+  readonly id: string;
+  readonly properties?: Fields | undefined;
+}
+
+const MOST_LEVELS = 64;
+
+/** A fault of the caller. Its message is the body of the response. */
+export class RequestError extends Error {
+  readonly status: number;
+
+  constructor(message: string, status = 400) {
+    super(message);
+    this.status = status;
+  }
+}
+
+/** Refuses a part of a request. */
+export function mustBe(place: string, wanted: string, value: unknown): never {
+  throw new RequestError(`"${place}" is ${value === undefined ? 'missing' : 'wrong'}. It must be ${wanted}.`);
+}
+
+/** A part that must be an object. */
+export function objectAt(value: unknown, place: string): Fields {
+  return typeof value === 'object' && value !== null && !Array.isArray(value)
+    ? (value as Fields)
+    : mustBe(place, 'an object', value);
+}
+
+/** A part that may be left out, or null. */
+export function optionalAt(value: unknown, place: string): Fields | undefined {
+  return value === undefined || value === null ? undefined : objectAt(value, place);
+}
+
+/** A string that one of the request's entities must have. */
+export function textOf(request: Fields, entity: 'subject' | 'resource' | 'action', key: string): string {
+  const { [key]: value, properties } = objectAt(request[entity], entity);
+  optionalAt(properties, `${entity}.properties`);
+  return typeof value === 'string' ? value : mustBe(`${entity}.${key}`, 'a string', value);
+}
+
+/** The subject or the resource of a request. */
+export function entityOf(request: Fields, entity: 'subject' | 'resource'): Entity {
+  for (const key of ['type', 'id']) textOf(request, entity, key);
+  return request[entity] as Entity;
+}
+
+/** What the policy reads of a request's context. A value of another type is refused, or its denials would be escaped. */
+export function situationOf(request: Fields, contextKey: string): Situation {
+  const { [contextKey]: context, activeRoles } = optionalAt(request.context, 'context') ?? {};
+  if (context !== undefined && typeof context !== 'string')
+    mustBe(`context.${contextKey}`, 'a string', context);
+  if (
+    activeRoles !== undefined &&
+    !(Array.isArray(activeRoles) && activeRoles.every((role) => typeof role === 'string'))
+  )
+    mustBe('context.activeRoles', 'a list of strings', activeRoles);
+  return { context, activeRoles };
+}
+
+/** Refuses a body that is nested too deep. */
+export function checkNesting(body: Fields): void {
+  let level: object[] = [body];
+  for (let depth = 0; level.length > 0; depth++) {
+    if (depth === MOST_LEVELS)
+      throw new RequestError(`The body is nested more than ${MOST_LEVELS} levels deep.`);
+    level = level
+      .flatMap((one) => [Object.values(one).filter((inner) => inner && typeof inner === 'object')])
+      .flat();
+  }
+}

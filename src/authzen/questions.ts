@@ -1,0 +1,61 @@
+import type { Awaitable } from '../model/visit.js';
+import type { Principal, Situation } from '../policy/engine.js';
+import type { Policy } from '../policy/policy.js';
+import { isPromise, withDeadline } from '../run/deadline.js';
+import { type Entity, type Fields, situationOf } from './messages.js';
+import type { Settings } from './options.js';
+
+const TIME_LIMIT = 10_000;
+
+/** The result of one of the application's functions, unless it takes too long. */
+export function inTime<T>(result: Awaitable<T>, what: string): Awaitable<T> {
+  const late = (): Error => new Error(`${what} timed out after ${TIME_LIMIT} ms. Make it faster.`);
+  return isPromise(result) ? withDeadline(result, TIME_LIMIT, late) : result;
+}
+
+/** Turns the entities of one request into what the policy is asked about. The defaults of a batch are looked up once. */
+export class Questions {
+  readonly policy: Policy;
+  readonly settings: Settings;
+  readonly #subjects = new WeakMap<Entity, Promise<Principal | undefined>>();
+  readonly #records = new WeakMap<Entity, Promise<object | undefined>>();
+
+  constructor(policy: Policy, settings: Settings) {
+    this.policy = policy;
+    this.settings = settings;
+  }
+
+  /** The policy's context and the active roles. */
+  situationOf(request: Fields): Situation {
+    return situationOf(request, this.settings.contextKey);
+  }
+
+  /** Undefined for somebody who is no user of the policy. An id means something only within its type. */
+  subjectOf(entity: Entity): Promise<Principal | undefined> {
+    return once(this.#subjects, entity, async ({ type, id, properties }) => {
+      const { subjects, subjectType } = this.settings;
+      if (type !== subjectType) return undefined;
+      const attributes = subjects ? await inTime(subjects(id), '"subjects"') : (properties ?? {});
+      // The id is laid over the attributes and they are not copied, so that an ORM's getters still work.
+      return attributes
+        ? new Proxy({ id }, { get: (_, key) => (key === 'id' ? id : Reflect.get(attributes, key)) })
+        : undefined;
+    });
+  }
+
+  /** Undefined for a record that the application does not have. */
+  recordOf(entity: Entity): Promise<object | undefined> {
+    return once(this.#records, entity, async ({ type, id, properties }) => {
+      const source = this.settings.resources.get(type);
+      if (source?.find) return (await inTime(source.find(id), `"find" of "${type}"`)) || undefined;
+      // An entity's id is always text, so only the properties can say that the key is a number.
+      const key = properties?.id;
+      return { ...properties, id: typeof key === 'number' && String(key) === id ? key : id };
+    });
+  }
+}
+
+function once<T>(known: WeakMap<Entity, T>, entity: Entity, make: (entity: Entity) => T): T {
+  if (!known.has(entity)) known.set(entity, make(entity));
+  return known.get(entity) as T;
+}

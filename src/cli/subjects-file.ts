@@ -1,0 +1,22 @@
+import { type ParseError, parse } from 'jsonc-parser';
+import { decode, linesOf } from '../formats/decode.js';
+import { refusePolicy } from '../policy/policy-error.js';
+import { readBytes } from './policy-file.js';
+
+const isObject = (value: unknown): value is object =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+/** Reads the attributes of users from a JSON object by id, and gives the look-up. */
+export async function loadSubjects(file: string): Promise<(id: string) => object | undefined> {
+  const { text, guessed } = decode(await readBytes(file));
+  if (guessed)
+    console.error(`note: "${file}" is not UTF-8, and was read as ${guessed}. Check the names with accents.`);
+  const errors: ParseError[] = [];
+  const found: unknown = parse(text, errors, { allowTrailingComma: true });
+  const fix = 'Write it like { "user1": { "team": "maps" } }.';
+  if (errors[0]) refusePolicy(`"${file}" is not JSON, from line ${linesOf(text)(errors[0].offset)}. ${fix}`);
+  if (!isObject(found) || !Object.values(found).every(isObject))
+    refusePolicy(`"${file}" must have an object of attributes for each user. ${fix}`);
+  const subjects = new Map(Object.entries(found));
+  return (id) => subjects.get(id);
+}
