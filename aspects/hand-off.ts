@@ -15,7 +15,7 @@ export function handOff(
     machine: {
       initial: 'VerifyLogOn',
       states: {
-        VerifyLogOn: { on: { loggedOn: 'OK', anonymous: 'LogOn' } },
+        VerifyLogOn: { on: { loggedOn: 'OK', anonymous: 'LogOn' }, meta: { logsOn: true } },
         LogOn: {
           on: { continue: 'VerifyLogOn', cancel: 'Cancelled' },
           meta: { status: 401, title: 'Log on' },

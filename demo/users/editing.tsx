@@ -65,7 +65,7 @@ export function addUser({ accounts, policy }: Store, { table }: People): Navigat
 export function changeUser({ table }: People): NavigationNode {
   return node('ChangeUser', {
     ...FORM,
-    path: '/users/:id/change',
+    path: '/change-user/:id',
     pageflow: [
       { outcome: 'saved', to: 'UserDetails' },
       { outcome: 'cancel', to: 'UserDetails' },
@@ -93,7 +93,7 @@ export function changeUser({ table }: People): NavigationNode {
 export function deleteUser({ accounts, policy }: Store, { table }: People): NavigationNode {
   return node('DeleteUser', {
     ...FORM,
-    path: '/users/:id/delete',
+    path: '/delete-user/:id',
     pageflow: [{ outcome: 'cancel', to: 'UserDetails' }, { to: 'ListUsers' }],
     load: ({ params }) => table.find(params.id),
     async show(req, res) {

@@ -7,6 +7,7 @@ import { type DiagramOptions, diagram, FORMATS } from './diagram.js';
 import { createAdministrator } from './first-administrator.js';
 import { COULD_NOT_RUN, FINDING, print, runningModule } from './output.js';
 import { addPolicyCommands } from './policy-commands.js';
+import { addStandardCommands } from './standard-commands.js';
 import { copy } from './store.js';
 import { addVerifyCommands } from './verify-commands.js';
 
@@ -34,6 +35,7 @@ program
 
 addVerifyCommands(program);
 addPolicyCommands(program);
+addStandardCommands(program);
 
 program
   .command('admin')

@@ -43,9 +43,8 @@ export function checkRoutes(nodes: Iterable<NavigationNode>, report: Report): vo
 function shapesOf(node: NavigationNode, path: string, report: Report): string[] {
   try {
     if (!/^\{?\//.test(path)) throw new TypeError('it does not start with "/"');
-    const parsed = parse(patternOf(path));
-    pathToRegexp(parsed);
-    return expand(parsed.tokens).map((shape) => patternOf(shape.toLowerCase()) || '/');
+    pathToRegexp(patternOf(path));
+    return shapesOfPath(path).map((shape) => shape.toLowerCase());
   } catch (error) {
     const cause = (error as Error).message.split(';')[0];
     report(
@@ -56,7 +55,12 @@ function shapesOf(node: NavigationNode, path: string, report: Report): string[] 
   }
 }
 
-/** Every spelling of a path, with and without its optional parts, and without the names of its parameters. */
+/** Every spelling of a path, with and without its optional parts. A parameter stands as `\0param` or `\0wildcard`. */
+export function shapesOfPath(path: string): string[] {
+  return expand(parse(patternOf(path)).tokens).map((shape) => patternOf(shape) || '/');
+}
+
+/** The same for a path that is already parsed. */
 export function expand(tokens: readonly Token[]): string[] {
   let heads = [''];
   for (const token of tokens) {

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { openUsers } from '../../demo/users/users.js';
 import { cells, serveDemo } from '../support/demos.js';
 
-const PAGES = ['/users', '/users/member2', '/new-user', '/users/member2/change', '/users/member2/delete'];
+const PAGES = ['/users', '/users/member2', '/new-user', '/change-user/member2', '/delete-user/member2'];
 const DETAILS = { name: 'Changed', email: 'changed@example.org', group: 'Research' };
 
 async function serve() {
@@ -47,7 +47,7 @@ test('rule 3: an Admin opens every page, and lists every user', async () => {
   });
   expect([added.path, added.text.includes('<b>New')]).toEqual(['/users', false]);
   expect((await (await as('new')).get('/')).path).toBe('/users/new');
-  expect((await admin.get('/users/admin/delete')).status).toBe(403);
+  expect((await admin.get('/delete-user/admin')).status).toBe(403);
 });
 
 test('rule 4: a GroupMember sees every link, and gets only the details of their own group', async () => {
@@ -77,12 +77,12 @@ test('rule 5: a GroupLeader manages their own group, and no other', async () => 
 
   const before = await people();
   for (const id of ['member2', 'leader1'])
-    expect((await own.post(`/users/${id}/change`, { ...DETAILS, group: 'Office' })).status).toBe(403);
+    expect((await own.post(`/change-user/${id}`, { ...DETAILS, group: 'Office' })).status).toBe(403);
   expect([
-    (await own.post('/users/member2/change', { ...DETAILS, email: 'none' })).status,
+    (await own.post('/change-user/member2', { ...DETAILS, email: 'none' })).status,
     await people(),
   ]).toEqual([422, before]);
-  expect((await own.post('/users/member2/change', DETAILS)).text).toContain('changed@example.org');
+  expect((await own.post('/change-user/member2', DETAILS)).text).toContain('changed@example.org');
   expect(
     (await own.post('/new-user', { ...DETAILS, username: 'admin', password: 'a long password' })).status,
   ).toBe(422);
@@ -91,7 +91,7 @@ test('rule 5: a GroupLeader manages their own group, and no other', async () => 
   ).toBe('/users/new');
 
   const member = await as('member2');
-  expect((await own.post('/users/member2/delete')).path).toBe('/users');
+  expect((await own.post('/delete-user/member2')).path).toBe('/users');
   expect([(await member.get('/users')).status, (await store.policy.current()).whatCan('member2')]).toEqual([
     401,
     [],
