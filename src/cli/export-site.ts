@@ -17,5 +17,8 @@ export async function exportSite(
   const site = await runningModule(() => loadSite(file));
   const { text, notes } = writeWebXml(blueprintOf(site), policy, options);
   for (const note of notes) console.error(`note: ${note}`);
+  console.error(
+    'note: Checks inside handlers and services are not in a descriptor. Port them with that code.',
+  );
   return text;
 }

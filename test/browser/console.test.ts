@@ -23,8 +23,8 @@ const main = (page) => page.locator('main').innerText();
 
 test('a new role that is restricted to own rows opens a page to a second browser, until it is reverted', async () => {
   const { origin } = await startDemo(temporaryFile(), {}, 'users');
-  const newcomer = await enter(origin, '/users/newcomer/change', 'newcomer', 'users-demo');
-  const member = await enter(origin, '/users/member1/change', 'member1', 'users-demo');
+  const newcomer = await enter(origin, '/change-user/newcomer', 'newcomer', 'users-demo');
+  const member = await enter(origin, '/change-user/member1', 'member1', 'users-demo');
   expect([await heading(newcomer), await heading(member)]).toEqual(['Access denied', 'Access denied']);
 
   const page = await enter(origin, '/users', 'admin', 'users-demo');
@@ -61,11 +61,11 @@ test('a new role that is restricted to own rows opens a page to a second browser
     await heading(member),
     (await newcomer.reload()).status(),
   ]).toEqual([200, 'Change Member 1', 403]);
-  expect((await member.goto('/users/member2/change')).status()).toBe(403);
+  expect((await member.goto('/change-user/member2')).status()).toBe(403);
   await open(page, 'History');
   await go(page, 'Revert: revision 4');
   await go(page, 'Save');
-  expect((await member.goto('/users/member1/change')).status()).toBe(403);
+  expect((await member.goto('/change-user/member1')).status()).toBe(403);
 
   for (const [name, path] of Object.entries({
     overview: '',
