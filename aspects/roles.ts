@@ -103,7 +103,7 @@ export function roles(options: RolesOptions): Aspect {
       states: {
         VerifyRole: {
           on: { granted: 'OK', inactive: 'ChooseRole', denied: 'Denied', anonymous: 'Unidentified' },
-          meta: { requires, ...(context && { inContext: true }) },
+          meta: { requires },
         },
         ChooseRole: { on: { activate: 'Activate', cancel: 'Denied' }, meta: { title: 'Choose a role' } },
         Activate: { on: { done: 'VerifyRole' } },
