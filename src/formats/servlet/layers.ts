@@ -30,7 +30,7 @@ export function demandOf({ chart, states, isOpen }: Layer): Demand {
   if (first.requires && leadsTo('denied') === 'final')
     return {
       needs: first.requires,
-      inContext: requires.contextual === true,
+      inContext: first.requires.contextual === true,
       isWhole: leadsTo('granted') === 'goal',
     };
   const logsOn = config.meta?.logsOn === true && leadsTo('anonymous') === 'page';
