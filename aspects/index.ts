@@ -1,5 +1,6 @@
 export { type AccessControlOptions, accessControl, loggedOnUser, logOn } from './access-control.js';
 export { type AuthzenOptions, authzen } from './authzen.js';
+export { type ClearanceOptions, clearance } from './clearance.js';
 export { type ConfirmOptions, confirm } from './confirm.js';
 export { type FavoriteOptions, favorite } from './favorite.js';
 export { type Balance, balance, type LimitOptions, limit, type Quota } from './limit.js';

@@ -19,6 +19,9 @@ export interface Violation extends Refused {
   readonly address?: string | undefined;
 }
 
+/** The key of the method by which a visit takes a violation that does not come from its roles. */
+export const REPORT = Symbol.for('gateweave.report');
+
 /** Thrown when the policy refuses something. In a request it gives 403. Its message tells nothing of the policy. */
 export class AccessDenied extends Error {
   override readonly name = 'AccessDenied';

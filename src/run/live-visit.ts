@@ -4,7 +4,7 @@ import type { Client, Explanation, Input, Params, Subject, Visit } from '../mode
 import { type Access, BoundAccess } from '../policy/access.js';
 import type { Policy } from '../policy/policy.js';
 import type { PolicySource } from '../policy/source.js';
-import type { Violation } from '../policy/violation.js';
+import { REPORT, type Violation } from '../policy/violation.js';
 import type { Recorder } from '../trace/recorder.js';
 import { isPromise, withDeadline } from './deadline.js';
 import type { Fields } from './fields.js';
@@ -105,6 +105,10 @@ export class LiveVisit implements Visit {
       { policy, subject: this.#subject, chosen, report: (violation) => inner.report(violation) },
       this.context,
     );
+  }
+
+  [REPORT](violation: Violation, log?: PolicySource['report']): void {
+    this.#inner.report(violation, log);
   }
 
   get input(): Input {
@@ -235,12 +239,14 @@ export class VisitState {
     return (choice?.user === subject?.id && choice?.roles) || [];
   }
 
-  /** Passes a refusal on to the trace, the audit log and the site's alarm. */
-  report(violation: Violation): void {
+  /** Passes a refusal on to the trace, the audit log and the site's alarm. `log` is that of the model which refused. */
+  report(violation: Violation, log?: PolicySource['report']): void {
     if (this.quiet) return;
     const { authority, request, recorder } = this.surroundings;
     if (recorder) recorder.grounds = violation.reason;
-    authority?.report({ ...violation, node: this.node.name, address: request?.ip });
+    const located = { ...violation, node: this.node.name, address: request?.ip };
+    authority?.report(located);
+    log?.(located);
   }
 
   onAbort(undo: () => unknown): void {

@@ -6,7 +6,7 @@ import type { Database } from './schema.js';
 
 /** Something that happened. */
 export interface AuditEvent {
-  /** Gateweave writes `refusal` and `change`. An application may add kinds of its own. */
+  /** Gateweave writes `refusal`, `change` and `integrity`. An application may add kinds of its own. */
   readonly kind: string;
   /** Who was refused, or who made the change. */
   readonly user: string;
@@ -53,6 +53,8 @@ export class AuditLog implements Audit {
   readonly #retention: number;
   readonly #writing = new Set<Promise<void>>();
   readonly #refusals = new Map<string, number>();
+  /** A refusal by the integrity model can come both from it and through the site's policy. */
+  readonly #reported = new WeakSet<Violation>();
   #minute = 0;
   #sequence = 0;
 
@@ -104,8 +106,10 @@ export class AuditLog implements Audit {
   }
 
   /** Logs a refusal in the background. That of an anonymous visitor is not kept, because anybody could send millions. */
-  report({ user, reason, ...details }: Violation): void {
-    if (user === undefined) return;
+  report(violation: Violation): void {
+    const { user, reason, ...details } = violation;
+    if (user === undefined || this.#reported.has(violation)) return;
+    this.#reported.add(violation);
     const count = this.#count(user);
     if (count > REFUSALS_A_MINUTE + 1) return;
     const event =

@@ -47,6 +47,16 @@ const MIGRATIONS: readonly ((db: Database) => Promise<void>)[] = [
         .columns([column, 'id'])
         .execute();
   },
+  async (db) => {
+    await createTable(db, 'integrity', ['id'], { revision: 'bigint', entry: 'text' });
+    await createTable(db, 'views', ['owner', 'object'], { data: 'text' });
+    await db.schema
+      .createIndex('gateweave_integrity_revision')
+      .on('gateweave_integrity')
+      .column('revision')
+      .execute();
+    await db.schema.createIndex('gateweave_views_object').on('gateweave_views').column('object').execute();
+  },
 ];
 
 /** The version of a database, read without changing it. A newer one is refused. */

@@ -8,12 +8,16 @@ import { type Audit, AuditLog } from './audit.js';
 import { connect, type StoreLocation } from './connect.js';
 import { type Counters, countersIn } from './counters.js';
 import { flowsIn, secretIn } from './flows.js';
+import { integrityIn, type StoredIntegrity } from './integrity.js';
+import { IntegrityMirror } from './integrity-mirror.js';
 import { type Marks, marksIn } from './marks.js';
+import type { PersonalViews } from './personal-views.js';
 import { PolicyStore } from './policy.js';
 import { type Quotas, quotasIn } from './quotas.js';
 import { EXPIRING } from './schema.js';
 import { SessionStore } from './sessions.js';
 import type { StoredPolicy } from './stored-policy.js';
+import { viewsIn } from './views.js';
 
 /** All that Gateweave keeps. A change is on disk when its promise resolves. */
 export interface Store {
@@ -24,6 +28,10 @@ export interface Store {
   readonly counters: Counters;
   /** For `weave`: the roles, which can change while the site runs. */
   readonly policy: StoredPolicy;
+  /** For `clearance`: the integrity model, which can change while the site runs. */
+  readonly integrity: StoredIntegrity;
+  /** Private versions of that model's pages and contents. */
+  readonly views: PersonalViews;
   readonly audit: Audit;
   /** For `router` and `guard`, which take the whole store. */
   readonly flows: FlowStore;
@@ -63,6 +71,7 @@ export async function openStore(location: StoreLocation, options: StoreOptions =
   const audit = new AuditLog(db, auditDays);
   const policy = new PolicyStore(db, audit);
   await policy.refresh().catch((error: unknown) => close().then(() => Promise.reject(error)));
+  const mirror = new IntegrityMirror(db, audit, policy);
   let open = true;
   const sweep = async (): Promise<void> => {
     for (const table of EXPIRING) {
@@ -77,6 +86,8 @@ export async function openStore(location: StoreLocation, options: StoreOptions =
     quotas: quotasIn(db),
     counters: countersIn(db),
     policy,
+    integrity: integrityIn(mirror),
+    views: viewsIn(mirror),
     audit,
     flows: flowsIn(db),
     marks: marksIn(db),

@@ -32,6 +32,8 @@ export interface Tables {
     summary: string;
     difference: string;
   };
+  gateweave_integrity: { id: string; revision: number; entry: string };
+  gateweave_views: { owner: string; object: string; data: string };
   gateweave_audit: {
     id: string;
     made_at: number;

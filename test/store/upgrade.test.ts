@@ -10,7 +10,7 @@ test('a store of version 1 opens whole, and can then hold a policy', async () =>
   const { version, ...before } = dump(file);
   const store = await temporaryStore(file);
   expect(dump(file)).toMatchObject(before);
-  expect([version[0].version, dump(file).version[0].version]).toEqual([1, 2]);
+  expect([version[0].version, dump(file).version[0].version]).toEqual([1, 3]);
   expect(await store.accounts.verify('reader1', 'library-demo')).toMatchObject({ department: 'maps' });
   expect(await store.marks('topics', 'reader1').list()).toEqual(['Security']);
   expect(await store.quotas.charges({ quota: 'Limit', subject: 'reader1' }, Date.now())).toMatchObject([

@@ -1,0 +1,13 @@
+export { PolicyError } from '../policy/policy-error.js';
+export { AccessDenied } from '../policy/violation.js';
+export { type Actor, actAs } from './actor.js';
+export type {
+  Category,
+  Clearance,
+  IntegrityDocument,
+  IntegrityObject,
+  ObjectDefinition,
+  Operation,
+} from './document.js';
+export { createIntegrity, type Integrity, type IntegrityOptions } from './integrity.js';
+export type { Verdict } from './verdict.js';
