@@ -4,7 +4,7 @@ import type { AddressInfo } from 'node:net';
 import type { Demo } from './support/demo.js';
 import { drained } from './support/drain.js';
 
-const DEMOS = ['library', 'users', 'projects'];
+const DEMOS = ['library', 'users', 'projects', 'course'];
 const [name = 'library'] = process.argv.slice(2);
 const { PORT = '3000', HOST = '127.0.0.1', SESSION_SECRET, TRUST_PROXY, NODE_ENV } = process.env;
 

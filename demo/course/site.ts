@@ -1,0 +1,8 @@
+import { openDemoStore } from '../support/demo.js';
+import { openCourse } from './course.js';
+
+/** The university on its database. */
+export const demo = await openCourse(await openDemoStore('course'));
+
+/** The university. Loading it opens no port. */
+export default demo.site;

@@ -1,0 +1,71 @@
+import { expect, test } from 'vitest';
+import { audit, go, heading, logOn, useChromium } from '../support/chromium.js';
+import { startDemo } from '../support/demo.js';
+import { temporaryFile } from '../support/stores.js';
+
+const openProfile = useChromium();
+
+async function university() {
+  const { origin } = await startDemo(temporaryFile(), {}, 'course');
+  return async (user, path) => {
+    const page = await (await openProfile(origin)).newPage();
+    await page.goto(path);
+    await logOn(page, user, 'course-demo');
+    return page;
+  };
+}
+
+const contents = async (page) =>
+  (await page.locator('section h2').allTextContents()).map((text) => text.trim());
+const useTool = (page, content, name) =>
+  Promise.all([
+    page.waitForEvent('load'),
+    page.locator('section', { hasText: content }).getByRole('link', { name, exact: true }).click(),
+  ]);
+
+async function write(page, title, text) {
+  await page.getByLabel('Title').fill(title);
+  await page.getByLabel('Text').fill(text);
+  await go(page, 'Save');
+}
+
+test('a teacher adds a content, a student personalises it, and a denial takes both away', async () => {
+  const enter = await university();
+  const teacher = await enter('teacher1', '/');
+  await audit(teacher, 'course-home');
+  await go(teacher, 'Courses', 'link');
+  await go(teacher, 'Programming', 'link');
+  await go(teacher, 'Add a content', 'link');
+  await write(teacher, 'Recursion', 'A function may call itself.');
+  expect(await contents(teacher)).toEqual(['Loops', 'Solutions', 'Exam rules', 'Recursion']);
+  await audit(teacher, 'course-teacher');
+
+  const student = await enter('student1', '/pages/programming');
+  await useTool(student, 'Recursion', 'Personalise');
+  await audit(student, 'course-version');
+  await write(student, 'Recursion', 'Remember the base case.');
+  await student.goto('/pages/programming');
+  await useTool(student, 'Loops', 'Personalise for study-group');
+  await write(student, 'Loops', 'We meet on Friday for this one.');
+  await student.goto('/pages/programming');
+  expect(await contents(student)).toEqual([
+    'Loops Version of study-group',
+    'Exam rules',
+    'Recursion Your version',
+  ]);
+  await audit(student, 'course-student');
+  await go(student, 'Base document', 'link');
+  expect(await contents(student)).toEqual(['Loops', 'Exam rules', 'Recursion']);
+
+  await useTool(teacher, 'Recursion', 'Negative list');
+  await teacher.getByLabel('User or group').fill('students');
+  await go(teacher, 'Deny');
+  await audit(teacher, 'course-negative-list');
+  await go(student, 'My view', 'link');
+  expect(await contents(student)).toEqual(['Loops Version of study-group', 'Exam rules']);
+  await student.goto('/search?q=e');
+  await audit(student, 'course-search');
+  await student.goto('/pages/name/edit');
+  expect(await heading(student)).toBe('Access denied');
+  await audit(student, 'course-denied');
+});
