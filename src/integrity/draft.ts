@@ -15,7 +15,7 @@ export interface Placing {
 export interface IntegrityDraft {
   /** Makes an object whose author is the actor. That takes `editing` on the container, or a manager. */
   create(object: string, options?: Partial<Placing> & Pick<ObjectDefinition, 'kind'>): void;
-  /** Removes an object and its private versions, but not its parts. That takes `editing` on it and its containers. */
+  /** Removes an object and its private versions, but not its parts. That takes `editing` on it and its containers, or a manager. */
   remove(object: string): void;
   /** Shares an object with one more container. That takes its author, with `editing` on both, or a manager. */
   attach(object: string, placing: Placing): void;

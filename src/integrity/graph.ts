@@ -1,6 +1,7 @@
 import { dictionary } from '../policy/dictionary.js';
+import { Atlas, BLANK, type Spot, type Stated } from './atlas.js';
 import type { IntegrityObject } from './document.js';
-import { createPool, Entity } from './entity.js';
+import { Entity } from './entity.js';
 import type { Entry, SubjectRecord } from './records.js';
 import { closure } from './walks.js';
 
@@ -11,39 +12,39 @@ export class Graph {
   readonly users = new Map<string, Entity>();
   /** The groups, and the users that are in one. */
   readonly subjects = new Map<string, SubjectRecord>();
+  /** By name: the manager who has removed an object without `editing` on it, and so may not make it anew. */
+  readonly retired = new Map<string, string>();
   /** Greater than the position of every link. */
   nextPosition = 0;
-  /** The objects again, for decisions. Among many, a Map's look-up touches more memory. */
-  readonly #index = dictionary<Entity>();
+  readonly #atlas = new Atlas();
+  readonly #ids = dictionary<number>();
+  readonly #entities: (Entity | undefined)[] = [undefined];
   readonly #members = new Map<string, Set<string>>();
   readonly #above = new Map<string, ReadonlySet<string>>();
 
   /** Takes entries, at most one for a name, in any order. Together they must leave the model sound. */
   apply(entries: readonly Entry[]): void {
-    const pool = createPool();
     for (const [space, name, record] of entries) {
       if (space === 'subject') this.#restateSubject(name, record);
-      else if (!this.#table(space).has(name))
-        this.#table(space).set(name, new Entity(name, space === 'user'));
+      else if (space === 'retired') this.#retire(name, record);
+      else if (record && !this.#table(space).has(name)) this.#add(space, name);
     }
+    const pool = new Map<string, Stated>();
     for (const [space, name, record] of entries) {
-      if (space === 'subject') continue;
+      if (space === 'subject' || space === 'retired') continue;
       const containers = (record?.links ?? []).map(({ container, position }) => {
         this.nextPosition = Math.max(this.nextPosition, position + 1);
         return this.objects.get(container) as Entity;
       });
-      this.#table(space)
-        .get(name)
-        ?.restate(record ?? {}, containers, pool);
-      if (!record) this.#table(space).delete(name);
-      if (space === 'user') continue;
-      if (record) this.#index[name] = this.objects.get(name);
-      else delete this.#index[name];
+      const entity = this.#table(space).get(name);
+      entity?.restate(record ?? {}, containers, pool);
+      if (entity && !record) this.#remove(entity);
     }
   }
 
   /** What an entry would replace. */
   entryFor([space, name]: Entry): Entry {
+    if (space === 'retired') return [space, name, this.retired.get(name) ?? null];
     return space === 'subject'
       ? [space, name, this.subjects.get(name) ?? null]
       : [space, name, this.#table(space).get(name)?.record ?? null];
@@ -51,10 +52,22 @@ export class Graph {
 
   /** The object, unless it is unknown. Every user is one. */
   find(object: IntegrityObject): Entity | undefined {
-    if (typeof object === 'string') return this.#index[object];
+    if (typeof object === 'string') return this.objects.get(object);
     const user: unknown = object?.user;
     if (typeof user !== 'string' || user === '' || this.isGroup(user)) return undefined;
-    return this.users.get(user) ?? new Entity(user, true);
+    return this.users.get(user) ?? new Entity(this.#atlas, BLANK, user, true);
+  }
+
+  /** The same for a decision, which is quicker without the entity. */
+  locate(object: IntegrityObject): Spot | undefined {
+    if (typeof object !== 'string') return this.find(object);
+    const id = this.#ids[object];
+    return id === undefined ? undefined : { atlas: this.#atlas, id };
+  }
+
+  /** The object with a number that a climb has given. */
+  entityAt(id: number): Entity {
+    return this.#entities[id] as Entity;
   }
 
   isGroup(name: string): boolean {
@@ -83,6 +96,25 @@ export class Graph {
 
   #table(space: 'object' | 'user'): Map<string, Entity> {
     return space === 'user' ? this.users : this.objects;
+  }
+
+  #add(space: 'object' | 'user', name: string): void {
+    const entity = new Entity(this.#atlas, this.#atlas.add(), name, space === 'user');
+    this.#table(space).set(name, entity);
+    this.#entities[entity.id] = entity;
+    if (!entity.isUser) this.#ids[name] = entity.id;
+  }
+
+  #remove({ id, name, isUser }: Entity): void {
+    (isUser ? this.users : this.objects).delete(name);
+    this.#entities[id] = undefined;
+    this.#atlas.release(id);
+    if (!isUser) delete this.#ids[name];
+  }
+
+  #retire(name: string, remover: string | null): void {
+    if (remover === null) this.retired.delete(name);
+    else this.retired.set(name, remover);
   }
 
   #restateSubject(name: string, record: SubjectRecord | null): void {

@@ -1,5 +1,6 @@
 import { refusePolicy } from '../policy/policy-error.js';
 import { show } from '../policy/words.js';
+import { clearanceIn } from './atlas.js';
 import type { IntegrityDraft } from './draft.js';
 import type { Entity } from './entity.js';
 import type { Entry } from './records.js';
@@ -14,7 +15,9 @@ export function groupSteps(trial: Trial): GroupSteps {
   const { graph, user } = trial;
   const everything = (): Entity[] => [...graph.objects.values(), ...graph.users.values()];
   const naming = (subject: string): Entity[] =>
-    everything().filter((entity) => entity.denied?.has(subject) || entity.statedFor(subject) !== undefined);
+    everything().filter(
+      (entity) => entity.denied?.has(subject) || clearanceIn(entity, subject) !== undefined,
+    );
   const guardsFor = (subject: string): Guard[] =>
     graph.above(user).has(subject)
       ? [

@@ -24,4 +24,5 @@ export interface SubjectRecord {
 /** The unit in which a model is changed and stored. A null record removes what had the name. */
 export type Entry =
   | readonly [space: 'object' | 'user', name: string, record: ObjectRecord | null]
-  | readonly [space: 'subject', name: string, record: SubjectRecord | null];
+  | readonly [space: 'subject', name: string, record: SubjectRecord | null]
+  | readonly [space: 'retired', name: string, remover: string | null];

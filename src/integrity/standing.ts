@@ -1,5 +1,5 @@
+import { clearanceIn, type Spot, type Stated } from './atlas.js';
 import { BROWSING, EDITING, type Level } from './document.js';
-import { type Entity, lowestAbove } from './entity.js';
 import type { Graph } from './graph.js';
 
 /** The names under which the model's statements apply to a user. */
@@ -11,10 +11,10 @@ export interface Standing {
   readonly active: ReadonlySet<string>;
 }
 
-/** A statement that decides: whom it is about, and on which object it stands. */
+/** A statement that decides: whom it is about, and the number of the object on which it stands. */
 export interface Source {
   readonly subject: string;
-  readonly at: Entity;
+  readonly at: number;
 }
 
 const NOBODY: ReadonlySet<string> = new Set();
@@ -33,47 +33,48 @@ export function standingOf(graph: Graph, user: string, actingAs?: string): Stand
     : undefined;
 }
 
-const categoryAt = (entity: Entity): Level | undefined => entity.category;
-const clearanceAt = (entity: Entity, subject: string): Level | undefined => entity.statedFor(subject);
-const denialAt = (entity: Entity, subjects: ReadonlySet<string>): Level | undefined =>
-  deniedAmong(entity, subjects) === undefined ? undefined : BROWSING;
+const categoryIn = ({ category }: Stated): Level | undefined => category;
+const denialIn = (stated: Stated, subjects: ReadonlySet<string>): Level | undefined =>
+  deniedAmong(stated, subjects) === undefined ? undefined : BROWSING;
 
-function deniedAmong({ denied }: Entity, subjects: ReadonlySet<string>): string | undefined {
+function deniedAmong({ denied }: Stated, subjects: ReadonlySet<string>): string | undefined {
   if (denied) for (const subject of subjects) if (denied.has(subject)) return subject;
   return undefined;
 }
 
-/** The object whose category holds for this one, if any states one. */
-export function categorySource(entity: Entity): Entity | undefined {
-  return lowestAbove(entity, categoryAt, undefined);
+/** The number of the object whose category holds for this one, if any states one. */
+export function categorySource({ atlas, id }: Spot): number | undefined {
+  return atlas.lowestAbove(id, categoryIn, undefined);
 }
 
 /** The most that anybody may do to an object. */
-export function categoryOf(entity: Entity): Level {
-  return categorySource(entity)?.category ?? EDITING;
+export function categoryOf(spot: Spot): Level {
+  const at = categorySource(spot);
+  return at === undefined ? EDITING : (spot.atlas.stated(at).category as Level);
 }
 
 /** A denial of one of these subjects that covers the object. */
-export function denialOf(entity: Entity, subjects: ReadonlySet<string>): Source | undefined {
-  const at = lowestAbove(entity, denialAt, subjects);
-  return at && { at, subject: deniedAmong(at, subjects) as string };
+export function denialOf({ atlas, id }: Spot, subjects: ReadonlySet<string>): Source | undefined {
+  const at = atlas.lowestAbove(id, denialIn, subjects);
+  return at === undefined ? undefined : { at, subject: deniedAmong(atlas.stated(at), subjects) as string };
 }
 
 /** The lowest clearance that applies to any of these subjects, if one does. */
 export function clearanceSource(
-  entity: Entity,
+  { atlas, id }: Spot,
   subjects: ReadonlySet<string>,
 ): (Source & { readonly level: Level }) | undefined {
   let lowest: (Source & { level: Level }) | undefined;
   for (const subject of subjects) {
-    const at = lowestAbove(entity, clearanceAt, subject);
-    const level = at?.statedFor(subject);
-    if (at && level !== undefined && (!lowest || level < lowest.level)) lowest = { subject, at, level };
+    const at = atlas.lowestAbove(id, clearanceIn, subject);
+    if (at === undefined) continue;
+    const level = clearanceIn(atlas.stated(at), subject) as Level;
+    if (!lowest || level < lowest.level) lowest = { subject, at, level };
   }
   return lowest;
 }
 
 /** The effective clearance of some subjects on a page or a content. */
-export function clearanceOf(entity: Entity, subjects: ReadonlySet<string>): Level {
-  return clearanceSource(entity, subjects)?.level ?? BROWSING;
+export function clearanceOf(spot: Spot, subjects: ReadonlySet<string>): Level {
+  return clearanceSource(spot, subjects)?.level ?? BROWSING;
 }

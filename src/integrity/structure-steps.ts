@@ -49,20 +49,26 @@ export function structureSteps(
       else if (!isManager) trial.need([container]);
       if (graph.objects.has(checkName(object, 'object')))
         refusePolicy(`There is already an object ${show(object)}. Choose another name.`);
+      if (graph.retired.get(object) === user)
+        trial.refuse(
+          `This would raise the clearance of ${show(user)} on ${show(object)}, which they removed without editing on it. Ask another security manager, or choose another name.`,
+          object,
+        );
       const kind = options.kind === undefined ? undefined : checkChoice(options.kind, 'kind', KINDS);
       trial.step(`Created ${show(object)}${container === undefined ? '' : ` in ${show(container)}`}`, [
         ['object', object, { kind, author: user, links }],
+        ['retired', object, null],
       ]);
     },
 
     remove(object) {
       const entity = named(object);
-      // A manager too, who could otherwise make it anew as its author.
-      trial.need([object, ...(isManager ? [] : entity.containers.map(({ name }) => name))]);
+      if (!isManager) trial.need([object, ...entity.containers.map(({ name }) => name)]);
       const members = [...(entity.members ?? [])];
       const entries: Entry[] = [
         ...members.map((member) => detached(member, object)),
         ['object', object, null],
+        ['retired', object, trial.mayEdit(object) ? null : user],
       ];
       trial.step(`Removed ${show(object)}`, entries, guardsOfMove(members, entity));
       trial.removed.objects.add(object);

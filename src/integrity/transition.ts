@@ -1,6 +1,7 @@
 import { refuse, suggest } from '../model/problems.js';
 import { show } from '../policy/words.js';
 import type { Acting } from './actor.js';
+import type { Spot } from './atlas.js';
 import {
   BROWSING,
   CATEGORIES,
@@ -9,7 +10,6 @@ import {
   levelOf,
   type Operation,
 } from './document.js';
-import type { Entity } from './entity.js';
 import type { Graph } from './graph.js';
 import { categoryOf, clearanceOf, denialOf, type Standing, standingOf } from './standing.js';
 
@@ -25,7 +25,7 @@ export type Failure =
   | {
       readonly condition: 'category' | 'denial' | 'clearance';
       readonly object: IntegrityObject;
-      readonly entity: Entity;
+      readonly graph: Graph;
       readonly standing: Standing;
     };
 
@@ -63,34 +63,24 @@ export function transition(
   if (!standing) return { condition: 'subject', object: undefined };
   // Most likely the caller has failed to find what the operation touches.
   if (objects.length === 0) return { condition: 'unknown', object: undefined };
-  const entities: Entity[] = [];
+  const { graph } = ground;
+  const spots: Spot[] = [];
   for (const object of objects) {
-    const entity = ground.graph.find(object);
-    if (!entity) return { condition: 'unknown', object };
-    entities.push(entity);
+    const spot = graph.locate(object);
+    if (!spot) return { condition: 'unknown', object };
+    spots.push(spot);
   }
   // No category or clearance is below browsing.
   const manipulates = level > BROWSING;
-  for (const entity of entities)
-    if (manipulates && level > categoryOf(entity)) return failure('category', entity, standing);
-  for (const entity of entities)
-    if (denialOf(entity, standing.all)) return failure('denial', entity, standing);
-  for (const entity of entities)
-    if (manipulates && !isCleared(ground, entity, standing, level))
-      return failure('clearance', entity, standing);
-  return undefined;
-}
-
-function isCleared(ground: Ground, entity: Entity, { user, active }: Standing, level: Level): boolean {
-  return entity.isUser
-    ? entity.name === user || ground.isManager(user)
-    : level <= clearanceOf(entity, active);
-}
-
-function failure(
-  condition: 'category' | 'denial' | 'clearance',
-  entity: Entity,
-  standing: Standing,
-): Failure {
-  return { condition, object: entity.reference, entity, standing };
+  let at = manipulates ? spots.findIndex((spot) => level > categoryOf(spot)) : -1;
+  if (at >= 0) return { condition: 'category', object: objects[at] as IntegrityObject, graph, standing };
+  at = spots.findIndex((spot) => denialOf(spot, standing.all));
+  if (at >= 0) return { condition: 'denial', object: objects[at] as IntegrityObject, graph, standing };
+  if (!manipulates) return undefined;
+  const object = objects.find((one, index) =>
+    typeof one === 'string'
+      ? level > clearanceOf(spots[index] as Spot, standing.active)
+      : one.user !== standing.user && !ground.isManager(standing.user),
+  );
+  return object === undefined ? undefined : { condition: 'clearance', object, graph, standing };
 }

@@ -52,6 +52,11 @@ export class Trial {
     if (!this.isManager) this.refuse(`Only the security manager may ${what}.`, object);
   }
 
+  /** Whether the actor may edit an object. */
+  mayEdit(object: string): boolean {
+    return !transition(this.#ground, this.#acting, EDITING, [object]);
+  }
+
   /** Refuses unless the transition function allows this on all the objects. */
   need(objects: readonly IntegrityObject[], level: 0 | 2 = EDITING): void {
     const failure = transition(this.#ground, this.#acting, level, objects);

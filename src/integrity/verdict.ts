@@ -45,7 +45,7 @@ export function verdictOf(
 }
 
 function reasonFor(failure: Failure, { user, actingAs }: Acting, category: Category): string {
-  if (!('entity' in failure)) {
+  if (!('graph' in failure)) {
     if (failure.condition === 'unknown')
       return failure.object === undefined
         ? 'The operation names no object.'
@@ -54,10 +54,11 @@ function reasonFor(failure: Failure, { user, actingAs }: Acting, category: Categ
       ? 'The visitor is anonymous.'
       : `${show(user)} cannot act as ${show(actingAs)}, which is no group that lists them.`;
   }
-  const { condition, entity, standing } = failure;
+  const { condition, graph, standing } = failure;
+  const entity = graph.find(failure.object) as Entity;
   const object = showObject(failure.object);
-  const from = (at: Entity | undefined): string =>
-    at && at !== entity ? `, in the domain of ${show(at.name)}` : '';
+  const from = (at: number | undefined): string =>
+    at === undefined || at === entity.id ? '' : `, in the domain of ${show(graph.entityAt(at).name)}`;
   const through = ({ subject, at }: Source): string =>
     `${subject === user ? '' : `, as a member of ${show(subject)}`}${from(at)}`;
   if (condition === 'category')

@@ -34,6 +34,7 @@ test('the model agrees with a transcription of the three conditions, down to the
 
 const step = (name, ...parts) => fc.tuple(fc.constant(name), ...parts);
 const steps = fc.oneof(
+  step('create', objects, fc.record({ within: objects })),
   step('remove', objects),
   step('attach', objects, fc.record({ within: objects })),
   step('detach', objects, objects),
@@ -78,6 +79,11 @@ test('no step gives its actor anything, only a manager gives to others, and a re
       createIntegrity(after);
       const [old, now] = [reference(before), reference(after)];
       for (const object of Object.keys(after.objects)) {
+        // The model that was changed in place, also by steps that were taken back, still decides rightly.
+        expect(USERS.map((user) => model.explain(user, 'editing', [object]).condition)).toEqual(
+          USERS.map((user) => now.transition(user, ['editing'], [object]).condition),
+        );
+        if (!Object.hasOwn(before.objects, object)) continue;
         if (actor !== 'u0') expect(now.category(object)).toBeLessThanOrEqual(old.category(object));
         for (const user of actor === 'u0' || name === 'undeny' ? [actor] : USERS) {
           const had = powers(old, user, object);
@@ -90,5 +96,5 @@ test('no step gives its actor anything, only a manager gives to others, and a re
     }
   });
   await fc.assert(property, settings(25));
-  expect(taken.size).toBe(11);
+  expect(taken.size).toBe(12);
 });

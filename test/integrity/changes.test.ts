@@ -106,8 +106,10 @@ describe('no one raises their own', () => {
 
   test('by making an object anew', async () => {
     const { by } = await campus();
-    expect(await grounds(by('boss').remove('marks'))).toMatch('Condition 3');
     await expect(by('boss').create('marks')).rejects.toThrow('already an object');
+    await by('boss').remove('marks');
+    expect(await grounds(by('boss').create('marks'))).toMatch('which they removed');
+    await by('teacher').create('marks', { within: 'course' });
   });
 });
 
