@@ -76,5 +76,5 @@ export async function openCourse(store: Store): Promise<Demo> {
     aspects: [access],
     policy: store.policy,
   });
-  return { site, store, users: store.accounts, layout, hint };
+  return { site, store, users: store.accounts, layout, hint, console: {} };
 }

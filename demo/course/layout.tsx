@@ -2,7 +2,7 @@ import type { PageVisit } from 'gateweave';
 import type { Layout } from 'gateweave/nodes';
 import type { Store } from 'gateweave/store';
 import type { VNode } from 'preact';
-import { frame } from '../support/frame.js';
+import { consoleLink, frame } from '../support/frame.js';
 import type { Texts } from './texts.js';
 
 /** What the university's pages are made from. */
@@ -18,7 +18,7 @@ export const HEADER_LINKS = ['Home', 'Search', 'Profile', 'ActAs', 'LogOff'];
 
 const STYLES = `
 textarea{font:inherit;color:inherit;background:var(--card);border:1px solid var(--edge);border-radius:.5rem;padding:.55rem .75rem;width:100%;display:block}
-.text{white-space:pre-line}.panel h2 .tag,h1 .tag{font:400 .9rem system-ui,sans-serif;margin-left:.6rem;vertical-align:middle;white-space:nowrap}
+.links a{white-space:normal}.text{white-space:pre-line}.panel h2 .tag,h1 .tag{font:400 .9rem system-ui,sans-serif;margin-left:.6rem;vertical-align:middle;white-space:nowrap}
 .views{margin:0 0 1.25rem}.views [aria-current]{color:var(--ink);font-weight:600;text-decoration:none}
 .acting{flex-wrap:nowrap;display:flex;align-items:center;gap:.6rem;max-width:100%}.acting label{white-space:nowrap}
 .acting select,.acting button{padding:.25rem .75rem;width:auto;min-width:0}header>.strip{padding-top:0}
@@ -57,11 +57,16 @@ export function layoutOn({ integrity }: Store): Layout {
     footer: 'Its university and its users are made up.',
     styles: STYLES,
     strip,
-    sections: ({ subject, href, node }) =>
-      subject
+    sections: (visit) =>
+      visit.subject
         ? [
-            { label: 'Search', href: href('Search'), current: node === 'Search' },
-            { label: 'Profile', href: href('Profile', { user: subject.id }), current: node === 'Profile' },
+            { label: 'Search', href: visit.href('Search'), current: visit.node === 'Search' },
+            {
+              label: 'Profile',
+              href: visit.href('Profile', { user: visit.subject.id }),
+              current: visit.node === 'Profile',
+            },
+            ...consoleLink(visit),
           ]
         : [],
   });

@@ -72,8 +72,11 @@ function Words({
   return (
     <>
       <Heading>
-        {title}{' '}
-        {version && <span class="tag">{version.group ? `Version of ${version.group}` : 'Your version'}</span>}
+        {title}
+        {version && [
+          ' ',
+          <span class="tag">{version.group ? `Version of ${version.group}` : 'Your version'}</span>,
+        ]}
       </Heading>
       {body && <p class={isPage ? 'lead text' : 'text'}>{body}</p>}
       {tools.length > 0 && (

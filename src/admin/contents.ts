@@ -1,5 +1,6 @@
 import type { Blueprint } from '../weave/blueprint.js';
 import type { Section } from './desk.js';
+import { INTEGRITY_PAGES, integritySections } from './integrity/pages.js';
 import type { Page } from './page.js';
 import { changeAccount } from './pages/account.js';
 import { assignments } from './pages/assignments.js';
@@ -25,6 +26,7 @@ export const PAGES: readonly Page[] = [
   ...[overview, users, user, changeAccount, assignments, contexts, quotas, restore],
   ...[roles, role, permission, separations, review, files, upload, download],
   ...[viewAsPage, why, history, change, audit],
+  ...INTEGRITY_PAGES,
 ];
 
 /** The navigation of the console for a site. */
@@ -37,6 +39,7 @@ export function sectionsFor(site: Blueprint): Section[] {
       ...(quotasOf(site).size > 0 && { Quotas: 'Quotas' }),
     },
     Rules: { Roles: 'Roles', Separations: 'Separations', Files: 'Files' },
+    Integrity: integritySections(site),
     Checks: { ViewAs: 'View as', Why: 'Why?', History: 'History', Audit: 'Audit log' },
   };
   return Object.entries(groups).flatMap(([group, links]) =>

@@ -69,3 +69,53 @@ test('a teacher adds a content, a student personalises it, and a denial takes bo
   expect(await heading(student)).toBe('Access denied');
   await audit(student, 'course-denied');
 });
+
+test('the manager enrols a student and sets a clearance in the console, but not their own', async () => {
+  const enter = await university();
+  const [student, page] = [await enter('student3', '/pages/marks'), await enter('manager', '/')];
+  expect(await heading(student)).toBe('Access denied');
+  await go(page, 'Console', 'link');
+  await go(page, 'Groups', 'link');
+  await audit(page, 'integrity-groups');
+  await go(page, 'not-enrolled', 'link');
+  await audit(page, 'integrity-group');
+  await go(page, 'Take out: student3');
+  await student.reload();
+  expect(await heading(student)).toBe('Marks');
+
+  await go(page, 'Objects', 'link');
+  await audit(page, 'integrity-objects');
+  await go(page, 'first-test', 'link');
+  const clear = async (subject) => {
+    await page.getByLabel('User or group to clear').fill(subject);
+    await page.getByRole('combobox', { name: /^Clearance/ }).selectOption('editing');
+    await go(page, 'Set clearance');
+  };
+  await clear('student3');
+  await audit(page, 'integrity-object', [
+    [360, 2400, 'dark'],
+    [1100, 1700, 'light'],
+  ]);
+  await clear('manager');
+  expect(await page.getByRole('alert').textContent()).toMatch(
+    'raise the clearance of "manager" on "first-test"',
+  );
+  await go(page, 'Go back', 'link');
+  await go(page, 'Check what a user may do', 'link');
+  await page.getByLabel('User', { exact: true }).fill('assistant1');
+  await go(page, 'Check');
+  expect(await page.locator('td[data-title=Answer]').allTextContents()).toEqual([
+    'Allowed',
+    'Refused',
+    'Refused',
+    'Allowed',
+    'Refused',
+    'Refused',
+    'Allowed',
+    'Allowed',
+    'Allowed',
+  ]);
+  await audit(page, 'integrity-transition');
+  await student.goto('/pages/first-test/edit');
+  expect(await heading(student)).toBe('Edit');
+});

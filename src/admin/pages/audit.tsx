@@ -7,6 +7,7 @@ const KINDS = new Map([
   ['', 'Any'],
   ['refusal', 'Refusal'],
   ['change', 'Policy change'],
+  ['integrity', 'Integrity change'],
   ['account', 'Account change'],
   ['quota', 'Quota change'],
 ]);
