@@ -6,7 +6,7 @@ import type { Policy } from '../policy/policy.js';
 import { usingStore } from '../run/flow-store.js';
 import type { AuditLog } from './audit.js';
 import { lock } from './counters.js';
-import { readRevision, readSince } from './integrity-rows.js';
+import { readSince, revisionReader } from './integrity-rows.js';
 import type { Database } from './schema.js';
 import type { StoredPolicy } from './stored-policy.js';
 
@@ -18,6 +18,7 @@ export class IntegrityMirror implements Ground {
   readonly audit: AuditLog;
   readonly log: Log;
   readonly #policies: Pick<StoredPolicy, 'current'>;
+  readonly #readRevision: () => Promise<number>;
   #policy: Policy | undefined;
   #pulling: Promise<void> | undefined;
 
@@ -26,6 +27,7 @@ export class IntegrityMirror implements Ground {
     this.audit = audit;
     this.log = (violation) => audit.report(violation);
     this.#policies = policies;
+    this.#readRevision = revisionReader(db);
   }
 
   isManager(user: string): boolean {
@@ -37,7 +39,7 @@ export class IntegrityMirror implements Ground {
     this.#policy = await this.#policies.current();
     await usingStore(async () => {
       const known = this.revision;
-      const stored = await readRevision(this.db);
+      const stored = await this.#readRevision();
       // A lower one means a restored backup.
       if (stored < known) return this.#reload(this.db);
       // A reading that is under way may have begun before that revision, so it can take a second one.

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Entry } from '../integrity/records.js';
+import { prepared } from './prepared.js';
 import type { Database } from './schema.js';
 
 const HEAD = 'head';
@@ -19,14 +20,10 @@ export function batches<Item>(items: readonly Item[]): Item[][] {
   );
 }
 
-/** The stored model's revision: 0 in a new store, and one more with each change. */
-export async function readRevision(db: Database): Promise<number> {
-  const head = await db
-    .selectFrom('gateweave_integrity')
-    .select('revision')
-    .where('id', '=', HEAD)
-    .executeTakeFirst();
-  return Number(head?.revision ?? 0);
+/** Gives the function that reads the stored model's revision: 0 in a new store, and one more with each change. */
+export function revisionReader(db: Database): () => Promise<number> {
+  const read = prepared(db, db.selectFrom('gateweave_integrity').select('revision').where('id', '=', HEAD));
+  return async () => Number((await read(HEAD))[0]?.revision ?? 0);
 }
 
 /** All that has changed after a revision. It is one statement, so it never sees half a change. */

@@ -87,7 +87,7 @@ test('the manager enrols a student and sets a clearance in the console, but not 
   await audit(page, 'integrity-objects');
   await go(page, 'first-test', 'link');
   const clear = async (subject) => {
-    await page.getByLabel('User or group to clear').fill(subject);
+    await page.getByLabel('For a user or group').fill(subject);
     await page.getByRole('combobox', { name: /^Clearance/ }).selectOption('editing');
     await go(page, 'Set clearance');
   };

@@ -112,7 +112,7 @@ export const object: Page = page('Object', 'GET /object', async (desk) => {
         {pager}
         {!isUser && (
           <Step desk={desk} step="setClearance" names={names} class="row">
-            <Text label="User or group to clear" name="subject" required suggestions={groupsIn(graph)} />
+            <Text label="For a user or group" name="subject" required suggestions={groupsIn(graph)} />
             <Select label="Clearance" name="category" options={CATEGORY_OPTIONS} />
             <Submit>Set clearance</Submit>
           </Step>

@@ -17,12 +17,14 @@ export const objects: Page = page('Objects', 'GET /objects', async (desk) => {
       <ObjectLink desk={desk} entity={entity} />,
       <span class="hint"> {entity.isUser ? 'user' : entity.record.kind}</span>,
     ],
-    <span class="chips">
-      {entity.containers.slice(0, 3).map((container) => (
-        <ObjectLink desk={desk} entity={container} />
-      ))}
-      {entity.containers.length > 3 && <span>and {entity.containers.length - 3} more</span>}
-    </span>,
+    entity.containers.length > 0 && (
+      <span class="chips">
+        {entity.containers.slice(0, 3).map((container) => (
+          <ObjectLink desk={desk} entity={container} />
+        ))}
+        {entity.containers.length > 3 && <span>and {entity.containers.length - 3} more</span>}
+      </span>
+    ),
     <CategoryOf desk={desk} entity={entity} />,
     entity.author,
   ]);

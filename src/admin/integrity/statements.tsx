@@ -59,5 +59,5 @@ export async function statementTable(
       />
     ),
   ]);
-  return <Table head={['User or group', 'Access', 'Stated on', '']} rows={rows} empty="Nothing is stated." />;
+  return <Table head={['Who', 'Access', 'Stated on', '']} rows={rows} empty="Nothing is stated." />;
 }

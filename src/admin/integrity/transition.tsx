@@ -5,6 +5,8 @@ import { type Page, page } from '../page.js';
 import { Panel, Table } from '../parts.js';
 import { objectIn } from './change.js';
 
+const VERBS = { browsing: 'Browse', personalising: 'Personalise', editing: 'Edit' };
+
 /** What the transition function answers for one user and one object: in all their groups, and in each. */
 export const transition: Page = page('Transition', 'GET /transition', async (desk) => {
   const { fields, store } = desk;
@@ -13,7 +15,7 @@ export const transition: Page = page('Transition', 'GET /transition', async (des
   const answersFor = (subject: string, actingAs: string | undefined): string[][] =>
     CATEGORIES.map((category) => {
       const { allowed, reason } = model.explain({ id: subject, actingAs }, category, [objectIn(fields)]);
-      return [category, allowed ? 'Allowed' : 'Refused', reason];
+      return [VERBS[category], allowed ? 'Allowed' : 'Refused', reason];
     });
   const { groups } = model.membership(id);
   const choices = [undefined, ...(groups.length > 1 ? groups : [])];
