@@ -34,7 +34,7 @@ test('the model agrees with a transcription of the three conditions, down to the
 
 const step = (name, ...parts) => fc.tuple(fc.constant(name), ...parts);
 const steps = fc.oneof(
-  step('create', objects, fc.record({ within: objects })),
+  step('create', fc.oneof(objects, fc.constant('new')), fc.record({ within: objects })),
   step('remove', objects),
   step('attach', objects, fc.record({ within: objects })),
   step('detach', objects, objects),

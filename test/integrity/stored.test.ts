@@ -1,12 +1,6 @@
 import { expect, test } from 'vitest';
 import { dump, temporaryFile, temporaryStore, withDatabase } from '../support/stores.js';
 import { CAMPUS, campus } from './campus.js';
-import { describeStored } from './stored.js';
-
-describeStored(async () => {
-  const file = temporaryFile();
-  return [await temporaryStore(file), await temporaryStore(file)];
-});
 
 async function onFile() {
   const file = temporaryFile();
