@@ -1,6 +1,8 @@
 import { openDemoStore } from '../support/demo.js';
 import { openCourse } from './course.js';
 
+export { claims } from './claims.js';
+
 /** The university on its database. */
 export const demo = await openCourse(await openDemoStore('course'));
 

@@ -30,7 +30,7 @@ const WOVEN = 'export default weave({ home, nodes: [home], aspects, policy });';
 const site = moduleWith('site.js', `${WOVEN} export const claims = [{ node: 'Home', neverFor: 'member' }];`);
 const wider = file('wider.yaml', 'roles:\n  boss: {}\n  member:\n    inherits: [boss]\n');
 
-test.each(['library', 'users', 'projects'])('the claims of the %s demo are proved', (name) => {
+test.each(['library', 'users', 'projects', 'course'])('the claims of the %s demo are proved', (name) => {
   const { stdout, status } = gateweave(['verify', `dist/demo/${name}/site.js`], {
     env: { DATABASE_URL: 'sqlite::memory:' },
   });
