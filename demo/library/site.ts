@@ -1,10 +1,10 @@
-import { openDemoStore } from '../support/demo.js';
+import { openDemo } from '../support/demo.js';
 import { openLibrary } from './library.js';
 
 export { claims } from './claims.js';
 
 /** The library on its database. */
-export const demo = await openLibrary(await openDemoStore('library'));
+export const demo = await openDemo('library', openLibrary);
 
 /** The online library. Loading it opens no port. */
 export default demo.site;

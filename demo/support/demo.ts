@@ -16,9 +16,20 @@ export interface Demo {
   readonly hint: string;
 }
 
-/** Opens the database of the demo with this name. */
-export function openDemoStore(name: string): Promise<Store> {
-  return openStore(process.env.DATABASE_URL || `sqlite:.data/${name}.db`);
+/** What PostgreSQL says to the second of two servers that make a table at the same moment. */
+const MADE_MEANWHILE = ['23505', '42P07', '42710'];
+const MOST_ATTEMPTS = 5;
+
+/** Sets up the demo with this name on its database. Each step of `setUp` can be repeated. */
+export async function openDemo(name: string, setUp: (store: Store) => Promise<Demo>): Promise<Demo> {
+  const store = await openStore(process.env.DATABASE_URL || `sqlite:.data/${name}.db`);
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await setUp(store);
+    } catch (error) {
+      if (attempt === MOST_ATTEMPTS || !MADE_MEANWHILE.includes(Object(error).code)) throw error;
+    }
+  }
 }
 
 /** Makes the accounts that do not exist yet, and gives their names. */

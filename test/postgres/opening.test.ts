@@ -118,3 +118,15 @@ test('a copy that fails half-way copies nothing, and a store of version 1 is cop
   ]).toMatchObject([{ id: 'reader1' }, { cart: 1 }]);
   expect(gateweave(['store', 'copy', 'sqlite:none.db', url]).stderr).toContain('no store at none.db');
 });
+
+test.each([
+  ['users', '/users', 'leader1'],
+  ['projects', '/projects/project1', 'user1'],
+  ['course', '/admin/', 'manager'],
+])('two servers of the %s demo start together, and share a log-on', async (name, path, user) => {
+  const url = await temporarySchema();
+  const [first, second] = await Promise.all([startDemo(url, {}, name), startDemo(url, {}, name)]);
+  const client = new Client(first.origin);
+  await client.logOn(path, user, `${name}-demo`);
+  expect((await new Client(second.origin, {}, client.cookies).get(path)).status).toBe(200);
+});
