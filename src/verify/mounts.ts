@@ -41,6 +41,11 @@ export function join(outer: Address, inner: Address): Address {
   };
 }
 
+/** An address that also answers with one more slash at its end. */
+export function orDoubled(address: Address): Address {
+  return join(address, { ...ROOT, spellings: [[], ['']] });
+}
+
 /** The path of a route. Of a pattern that cannot be read, only the plain segments at its start count. */
 export function routeAddress(
   path: unknown,

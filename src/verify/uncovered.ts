@@ -7,6 +7,7 @@ import {
   type ExpressRouter,
   join,
   mountAddresses,
+  orDoubled,
   ROOT,
   routeAddress,
 } from './mounts.js';
@@ -65,7 +66,9 @@ function search(
         const spellings = node.path === undefined ? [] : spellingsOf(node.path);
         for (const method of methodsOf(node)) add(cover, method, join(here, { ...ROOT, spellings }));
       }
-      if (handle.stack) return search(handle, here, cover, inside);
+      // Express 4 takes a slash away with the mount path, so `/a//b` comes to `/b` in a router at `/a`.
+      const swallows = layer.regexp !== undefined && mount !== ROOT;
+      if (handle.stack) return search(handle, swallows ? orDoubled(here) : here, cover, inside);
       // Express does not let a mounted application's routes be seen.
       return isApplication && !covers(cover, PARAM, below) ? [{ method: 'ALL', path: below.text }] : [];
     });
@@ -83,7 +86,9 @@ function inRoute(
   );
   const methods = [...new Set(handlers.map(({ method }) => method))];
   return [route?.path].flat(Number.POSITIVE_INFINITY).flatMap((path) => {
-    const address = join(base, routeAddress(path, router, regexp !== undefined));
+    const plain = join(base, routeAddress(path, router, regexp !== undefined));
+    // In Express 5 the route `/` answers `//` too, which a guard on the mount path alone does not.
+    const address = path === '/' && !regexp && base.text !== '' ? orDoubled(plain) : plain;
     const bare = methods.flatMap((method) => {
       const name = method?.toUpperCase() ?? PARAM;
       const chain = handlers.filter((one) => one.method === undefined || one.method === method);
@@ -95,7 +100,8 @@ function inRoute(
       const onlyGuards = chain.every(({ handle }) => protectionOf(handle));
       if (!isGuarded || !(guardsLast || onlyGuards)) return covers(cover, name, address) ? [] : [name];
       // Under strict routing, a trailing slash goes past this route to a later one.
-      if (!router.strict) add(cover, name, address);
+      // So does a request for which a handler before the guard calls `next('route')`.
+      if (!router.strict && chain[0] && protectionOf(chain[0].handle) === 'guard') add(cover, name, address);
       return [];
     });
     // `app.all` adds its handlers once for each method.

@@ -72,6 +72,27 @@ describe.each([
     }
   });
 
+  test('a route that a doubled slash or next("route") takes around its guard is listed', async () => {
+    const inner = (path) => express.Router().get(path, handler);
+    const app = express()
+      .use('/a/users', closed())
+      .use('/a', inner('/users'))
+      .all('/b', closed())
+      .use('/b', inner('/'))
+      .get('/c', (_req, _res, next) => next('route'), closed(), handler)
+      .get('/c', handler)
+      .use('/d', closed(), inner('/'), inner('/users'))
+      .use('/e', express.Router().all('/', closed()).use('/users', closed()).get(['/', '/users'], handler));
+    const origin = await listen(app);
+    const open = [];
+    for (const path of ['/a//users', '/b//', '/c', '/d//', '/d//users', '/e//', '/e//users']) {
+      const text = await (await fetch(origin + path)).text();
+      if (text === 'handled') open.push(`GET ${path.replace('//', '/').replace(/\/$/, '')}`);
+    }
+    expect(open).toEqual([...(express === express4 ? ['GET /a/users'] : []), 'GET /b', 'GET /c']);
+    expect(listed(app)).toEqual(open);
+  });
+
   test('what cannot be read is listed, unless a guard stands before all of it', () => {
     const app = express();
     const sub = () => express().get('/inside', handler);
