@@ -8,6 +8,8 @@ export interface AccessChange {
   readonly node: string;
   /** Null for a visitor with no role. */
   readonly role: string | null;
+  /** Set, with a null `role`, if the change shows only with several roles or in a context. */
+  readonly mixed?: true;
   /** The two cells, in words. */
   readonly before: string;
   readonly after: string;
@@ -25,20 +27,33 @@ export function diffMatrices(old: Matrix, current: Matrix): { gained: AccessChan
   const [before, after] = [old, current].map(checkMatrix).map(cellsOf) as [Cells, Cells];
   const [gained, lost]: [AccessChange[], AccessChange[]] = [[], []];
   const roles = new Set([...current.roles, ...old.roles]);
+  const [mixedBefore, mixedAfter] = [old, current].map(
+    ({ nodes }) => new Map(nodes.map(({ name, mixed }) => [name, mixed])),
+  );
   for (const node of new Set([...current.nodes, ...old.nodes].map(({ name }) => name))) {
+    const [gains, losses] = [gained.length, lost.length];
     for (const role of roles) {
       const [was, is] = [before(node, role), after(node, role)];
-      const [wider, narrower] = [
-        excess(sideOf(current, is), sideOf(old, was)),
-        excess(sideOf(old, was), sideOf(current, is)),
-      ];
+      const [wider, narrower] = compare(sideOf(old, was), sideOf(current, is));
       if (!wider && !narrower) continue;
       const change = { node, role, before: cellText(old, was), after: cellText(current, is) };
       if (wider) gained.push({ ...change, reason: `now ${wider}` });
       if (narrower) lost.push({ ...change, reason: `no longer ${narrower}` });
     }
+    // A column that shows the change says it better.
+    const [was, is] = [mixedBefore?.get(node) ?? 'no', mixedAfter?.get(node) ?? 'no'];
+    const [wider, narrower] = compare(sideOf(old, was), sideOf(current, is));
+    const change = { node, role: null, mixed: true, before: mixedText(was), after: mixedText(is) } as const;
+    if (wider && gained.length === gains) gained.push({ ...change, reason: `now ${wider}` });
+    if (narrower && lost.length === losses) lost.push({ ...change, reason: `no longer ${narrower}` });
   }
   return { gained, lost };
+}
+
+const mixedText = (cell: MatrixCell): string => (typeof cell === 'string' ? cell : 'after checks');
+
+function compare(was: Side, is: Side): [wider: string | undefined, narrower: string | undefined] {
+  return [excess(is, was), excess(was, is)];
 }
 
 type Cells = (node: string, role: string | null) => MatrixCell;

@@ -49,7 +49,11 @@ export function checkMatrix(content: unknown): Matrix {
     cell === 'no' ||
     (isList(cell, (step) => Number.isInteger(step) && (step as number) in steps) && cell.length > 0);
   const isRow = (node: unknown): boolean =>
-    isRecord(node) && isText(node.name) && isList(node.access, isCell) && node.access.length === roles.length;
+    isRecord(node) &&
+    isText(node.name) &&
+    isCell(node.mixed) &&
+    isList(node.access, isCell) &&
+    node.access.length === roles.length;
   if (!isList(nodes, isRow) || nodes.length === 0 || !isUnique(nodes.map((node) => Object(node).name)))
     damaged('nodes');
   return content as unknown as Matrix;

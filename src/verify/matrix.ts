@@ -1,4 +1,5 @@
 import type { Site } from '../run/site.js';
+import { mixedSteps } from './mixed.js';
 import { type Explored, Model, type ModelOptions, passageOf } from './model.js';
 import type { Passage } from './passage.js';
 import { DENIED, GRANTED, orAnonymous } from './roles.js';
@@ -20,7 +21,12 @@ export interface Matrix {
   /** The columns. The first is null, for a visitor with no role. */
   readonly roles: readonly (string | null)[];
   readonly steps: readonly MatrixStep[];
-  readonly nodes: readonly { readonly name: string; readonly access: readonly MatrixCell[] }[];
+  readonly nodes: readonly {
+    readonly name: string;
+    readonly access: readonly MatrixCell[];
+    /** For a subject with any roles, in any context. Only a diff reads it. */
+    readonly mixed: MatrixCell;
+  }[];
 }
 
 /** Works out who reaches which node, for a subject with each single role. Throws if it hits the bound. */
@@ -31,6 +37,11 @@ export function matrix(site: Site, options: ModelOptions = {}): Matrix {
   const steps = new Map<string, [number, MatrixStep]>();
   const ways = new Map<Passage, Map<string, string[][]>>();
 
+  const placeOf = (step: MatrixStep): number => {
+    const text = JSON.stringify(step);
+    if (!steps.has(text)) steps.set(text, [steps.size, step]);
+    return (steps.get(text) as [number, MatrixStep])[0];
+  };
   const stepOf = (explored: Explored, role: number | undefined): number | 'yes' | 'no' => {
     const loggedOn = model.roles.only(role);
     if (passageOf(explored, loggedOn).isFree) return 'yes';
@@ -43,10 +54,7 @@ export function matrix(site: Site, options: ModelOptions = {}): Matrix {
     const [known, key] = [ways.get(passage) ?? new Map<string, string[][]>(), JSON.stringify(grants)];
     const found = known.get(key) ?? waysThrough(passage, new Map(grants), explored.layer.name, model.bound);
     ways.set(passage, known.set(key, found));
-    const step = { layer: explored.layer.name, ways: found };
-    const text = JSON.stringify(step);
-    if (!steps.has(text)) steps.set(text, [steps.size, step]);
-    return (steps.get(text) as [number, MatrixStep])[0];
+    return placeOf({ layer: explored.layer.name, ways: found });
   };
   const rows = new Map(
     [...model.layers.values()].map((layer) => {
@@ -54,13 +62,16 @@ export function matrix(site: Site, options: ModelOptions = {}): Matrix {
       return [layer, columns.map((role) => common ?? stepOf(layer, role))];
     }),
   );
+  const mixes = new Map(
+    [...rows].map(([layer, [common]]) => [
+      layer,
+      layer.asks.length === 0 ? common : (mixedSteps(model, layer)?.map(placeOf) ?? ('no' as const)),
+    ]),
+  );
   const nodes = [...model.nodes.values()].map(({ name, layers }) => ({
     name,
-    access: columns.map((_role, column): MatrixCell => {
-      const met = layers.map((layer) => rows.get(layer)?.[column]);
-      const hurdles = met.filter((step) => typeof step === 'number');
-      return met.includes('no') ? 'no' : hurdles.length > 0 ? hurdles : 'yes';
-    }),
+    access: columns.map((_role, column) => toCell(layers.map((layer) => rows.get(layer)?.[column]))),
+    mixed: toCell(layers.flatMap((layer) => mixes.get(layer))),
   }));
   const roles = [null, ...model.roles.names];
   return {
@@ -70,4 +81,9 @@ export function matrix(site: Site, options: ModelOptions = {}): Matrix {
     steps: [...steps.values()].map(([, step]) => step),
     nodes,
   };
+}
+
+function toCell(met: readonly (number | 'yes' | 'no' | undefined)[]): MatrixCell {
+  const hurdles = met.filter((step) => typeof step === 'number');
+  return met.includes('no') ? 'no' : hurdles.length > 0 ? hurdles : 'yes';
 }

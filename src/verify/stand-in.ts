@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { type AnyEventObject, type AnyMachineSnapshot, assign, fromPromise, raise } from 'xstate';
 import { describeReference } from '../model/describe-rules.js';
 import {
@@ -37,6 +38,19 @@ const INERT_ACTIONS = ['xstate.log', 'xstate.emit', 'xstate.cancel', 'xstate.sto
 const ASSIGN = assign({}) as Reference;
 
 type Effect = 'none' | 'assigns' | 'raises one' | 'raises any' | { raises: string };
+
+/** A guard with other `params` is another rule, which a diff has to see. */
+function paramsText(guard: Reference): string {
+  const { params } = Object(guard);
+  if (params === undefined || typeof params === 'function') return '';
+  const whole = {
+    depth: 8,
+    maxArrayLength: null,
+    maxStringLength: null,
+    breakLength: Number.POSITIVE_INFINITY,
+  };
+  return `(${inspect(params, { ...whole, compact: true, sorted: true, customInspect: false })})`;
+}
 
 /** A copy of a machine that holds none of the application's functions. XState runs it, and a director answers for them. */
 export class StandIn {
@@ -116,13 +130,15 @@ export class StandIn {
 
   #replaceGuard(guard: Reference, place: string, eventless: boolean, name?: string): Reference {
     const named = nameOf(guard);
-    if (named !== undefined)
+    if (named !== undefined) {
+      const label = named + paramsText(guard);
       return this.#replaceGuard(
         this.#chart.implementations.guards[named] as Reference,
-        named,
+        label,
         eventless,
-        named,
+        label,
       );
+    }
     if ('stateValue' in (guard as object)) return guard;
     let part = 0;
     const whole = rewriteParts(guard, (one) =>

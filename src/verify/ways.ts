@@ -12,20 +12,29 @@ export function asksFor(way: readonly string[], other: readonly string[]): boole
   return other.every((answer) => way.includes(answer));
 }
 
+function phrase(condition: Condition): string {
+  const { field, op, value, from, as } = condition as Condition & Record<'value' | 'from' | 'as', unknown>;
+  return `${field} ${op} ${from ?? JSON.stringify(value)}${as ? ` as ${as}` : ''}`;
+}
+
+function conditionsIn(rules: readonly Permission[], denies: boolean): string[][] {
+  return rules
+    .filter(({ effect }) => (effect === 'deny') === denies)
+    .map(({ where = [] }) => where.map(phrase).sort());
+}
+
+/** The conditions of each denial among some rules, in words. One that always holds has none. */
+export function denialsIn(rules: readonly Permission[]): string[] {
+  return conditionsIn(rules, true)
+    .map((all) => all.join(' and '))
+    .sort();
+}
+
 /** The terms of a role's rules, in words that change only when they do. */
 export function termsOf(requirement: Requirement, rules: readonly Permission[]): Terms {
-  const phrase = (condition: Condition): string => {
-    const { field, op, value, from, as } = condition as Condition & Record<'value' | 'from' | 'as', unknown>;
-    return `${field} ${op} ${from ?? JSON.stringify(value)}${as ? ` as ${as}` : ''}`;
-  };
-  const [allows, denials] = [false, true].map((denies) =>
-    rules
-      .filter(({ effect }) => (effect === 'deny') === denies)
-      .map(({ where = [] }) => where.map(phrase).sort()),
-  ) as [string[][], string[][]];
   const rows = 'rows' in requirement && requirement.rows === 'one' ? ['on the row that is asked for'] : [];
-  const unless = denials.map((all) => `unless ${all.join(' and ')}`).sort();
-  return allows.map((all) => [...rows, ...all.map((one) => `where ${one}`), ...unless]);
+  const unless = denialsIn(rules).map((denial) => `unless ${denial}`);
+  return conditionsIn(rules, false).map((all) => [...rows, ...all.map((one) => `where ${one}`), ...unless]);
 }
 
 /**

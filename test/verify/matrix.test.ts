@@ -3,6 +3,7 @@ import { roles } from 'gateweave/aspects';
 import { createPolicy } from 'gateweave/policy';
 import { diffMatrices, matrix } from 'gateweave/verify';
 import { expect, test } from 'vitest';
+import { setup } from 'xstate';
 import { readMatrix } from '../../src/verify/matrix-file.js';
 import { MATRIX_WRITERS } from '../../src/verify/matrix-formats.js';
 import { question } from '../support/sites.js';
@@ -98,6 +99,69 @@ test('a new way through a layer, or a guard that is gone, is a gain though the t
     gained: [{ before: 'after Gate', after: 'after Gate', reason: 'now through Gate by Verify → invalid' }],
     lost: [],
   });
+});
+
+function vault({
+  second = { role: 'keyholder' },
+  terms = true,
+  banned = [read({ effect: 'deny' })],
+  first = {},
+} = {}) {
+  const home = node('Vault', {});
+  const policy = createPolicy({
+    roles: { member: { permissions: [read()] }, keyholder: {}, guest: {}, banned: { permissions: banned } },
+    assignments: [
+      ...['member', 'guest'].map((role) => ({ user: 'guest', role })),
+      ...['member', 'keyholder', 'banned'].map((role) => ({ user: 'banned', role })),
+      ...['member', 'keyholder'].map((role) => ({ user: 'both', role })),
+      { user: 'local', role: 'keyholder' },
+      { user: 'local', role: 'member', context: 'project1' },
+    ],
+  });
+  const aspects = [
+    roles({ ...read(first), contains: [home] }),
+    roles({ name: 'Second', ...second, contains: [home] }),
+    question('Terms', terms ? [home] : []),
+  ];
+  return weave({ home, nodes: [home], aspects, policy });
+}
+
+test.each([
+  [
+    'guest',
+    { second: { role: ['keyholder', 'guest'] } },
+    'now through Second.VerifyRole by the role guest',
+    0,
+  ],
+  ['both', { terms: false }, 'now shown without Terms', 0],
+  ['banned', { banned: [] }, 'now shown without the denial at Roles.VerifyRole for banned', 0],
+  ['local', { first: { context: () => 'project1' } }, "held in the request's context", 1],
+])('a gain that no column shows is listed: %s', async (id, change, reason, losses) => {
+  const [old, current] = [vault(), vault(change)];
+  const statusIn = async (site) => (await site.visit('Vault', { subject: { id } })).status;
+  expect([await statusIn(old), await statusIn(current)]).toEqual(
+    id === 'both' ? ['waiting', 'shown'] : ['refused', 'waiting'],
+  );
+  const { gained, lost } = diffMatrices(matrix(old), matrix(current));
+  expect(gained).toMatchObject([{ node: 'Vault', mixed: true, reason: expect.stringContaining(reason) }]);
+  expect(lost).toHaveLength(losses);
+  expect(diffMatrices(matrix(current), matrix(old)).gained).toHaveLength(losses);
+});
+
+test('a guard with other params is another guard', () => {
+  const of = (level) => {
+    const home = node('Home', {});
+    const always = [{ guard: { type: 'atLeast', params: { level } }, target: 'OK' }, 'No'];
+    const machine = setup({ guards: { atLeast: () => true } }).createMachine({
+      initial: 'Verify',
+      states: { Verify: { always }, No: { type: 'final' }, OK: {} },
+    });
+    return matrix(weave({ home, nodes: [home], aspects: [aspect('Gate', { contains: [home], machine })] }));
+  };
+  expect(diffMatrices(of(5), of(5)).gained).toEqual([]);
+  expect(diffMatrices(of(5), of(0)).gained).toMatchObject([
+    { reason: 'now through Gate by atLeast({ level: 0 }) held' },
+  ]);
 });
 
 test.each([
