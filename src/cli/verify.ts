@@ -4,7 +4,7 @@ import { checking } from '../formats/source.js';
 import { createPolicy, type Policy } from '../policy/policy.js';
 import { describeProblem, PolicyError } from '../policy/policy-error.js';
 import type { Site } from '../run/site.js';
-import type { Claim } from '../verify/claims.js';
+import { type Claim, looksLikeClaim } from '../verify/claims.js';
 import { type AccessChange, diffMatrices } from '../verify/diff.js';
 import { type Matrix, matrix } from '../verify/matrix.js';
 import { readMatrix } from '../verify/matrix-file.js';
@@ -68,8 +68,8 @@ export async function diffFiles(old: string, current: string, { json }: Options)
     reading(file, async () => readMatrix(await readBytes(file)));
   const { gained, lost } = diffMatrices(await read(old), await read(current));
   const lines = (word: string, changes: AccessChange[]): string[] =>
-    changes.flatMap(({ node, role, before, after, reason }) => [
-      `${word} ${node} for ${roleName(role)}: ${before === after ? after : `${before} → ${after}`}`,
+    changes.flatMap(({ node, role, mixed, before, after, reason }) => [
+      `${word} ${node} for ${mixed ? 'several roles, or one in a context' : roleName(role)}: ${before === after ? after : `${before} → ${after}`}`,
       ...(before === 'no' || after === 'no' ? [] : [`       ${reason}`]),
     ]);
   const sum =
@@ -82,9 +82,16 @@ export async function diffFiles(old: string, current: string, { json }: Options)
   return { text: json ? toJson({ gained, lost }) : text, status: gained.length > 0 ? FINDING : 0 };
 }
 
-/** An export that is there and undefined is a mistake, and must not pass as a site without claims. */
+/** An export that is undefined or misspelt is a mistake, and must not pass as a site without claims. */
 function claimsIn(exported: Record<string, unknown>): Claim[] {
-  return ('claims' in exported ? (exported.claims ?? null) : []) as Claim[];
+  if ('claims' in exported) return exported.claims as Claim[];
+  const stray = Object.keys(exported).find(
+    (name) => /^claims?$/i.test(name) || [exported[name]].flat().some(looksLikeClaim),
+  );
+  if (stray === undefined) return [];
+  throw new Error(
+    `The module exports "${stray}" and no "claims", so nothing would be proved. Export the list as "claims".`,
+  );
 }
 
 /** An error from `weave` is a finding. It is known by its name, since the module may have another copy of this package. */

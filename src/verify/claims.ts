@@ -44,6 +44,14 @@ export interface Acceptance {
 /** An entry of `claims`. */
 export type Claim = RunClaim | SeparationClaim | Acceptance;
 
+/** The keys with which a claim about runs says something. */
+export const ASSERTIONS = ['onlyAfter', 'neverFor', 'onlyFor', 'reachableBy'];
+
+/** Whether something was meant as a claim, valid or not. */
+export function looksLikeClaim(value: unknown): boolean {
+  return [...ASSERTIONS, 'separate'].some((key) => Object.hasOwn(Object(value), key));
+}
+
 /** Says why a claim cannot be judged. */
 export class InvalidClaim extends Error {}
 

@@ -1,13 +1,13 @@
 import { checkKeys, quoted } from '../model/problems.js';
 import { say, sayClaim, sayOrder } from './claim-text.js';
-import { invalid, type RunClaim, type SeparationClaim } from './claims.js';
+import { ASSERTIONS, invalid, type RunClaim, type SeparationClaim } from './claims.js';
 import { type Counterexample, lastState, toCounterexample } from './counterexample.js';
 import { barrierFor, furthestWay, type Model, type Target, UNDECIDED } from './model.js';
 import { Names } from './names.js';
 import { nodesReachedBy } from './navigation.js';
 import { OrderSearch } from './order.js';
 import { orAnonymous } from './roles.js';
-import { rolesOpening } from './separation.js';
+import { holders, rolesIn, rolesOpening } from './separation.js';
 import { type Crowd, crowdOf, witness } from './witness.js';
 
 /** One way in which a claim is false. */
@@ -26,7 +26,6 @@ export interface Verdict {
   readonly hitBound?: boolean;
 }
 
-const ASSERTIONS = ['onlyAfter', 'neverFor', 'onlyFor', 'reachableBy'];
 const KEYS = ['node', 'aspect', 'path', 'except', 'state', 'event', ...ASSERTIONS];
 
 const whom = ({ roles = [] }: Counterexample): string =>
@@ -109,17 +108,14 @@ export class Prover {
       targets.slice(index + 1).map((other) => [one, other] as const),
     );
     const breaches = pairs.flatMap(([one, other]): Breach[] => {
-      const held = rolesOpening(
-        model,
-        [one, other],
-        per === 'user' ? ['static'] : ['static', 'dynamic'],
-        budget,
-      );
+      const held = rolesOpening(model, [one, other], per, budget);
       if (!held) return [];
-      const [loggedOn, roles] = [
-        model.roles.together(held),
-        held.map((role) => model.roles.names[role] as string),
-      ];
+      const named = (some: readonly number[]): string[] =>
+        some.map((role) => model.roles.names[role] as string);
+      const [loggedOn, roles] = [holders(model.roles, held), named(rolesIn(held))];
+      const local =
+        held.everywhere.length > 0 ? held.local.filter((role) => !held.everywhere.includes(role)) : [];
+      const where = local.length > 0 ? `, with ${quoted(named(local))} assigned only in the context` : '';
       const runOf = (target: Target): Counterexample =>
         toCounterexample(
           target,
@@ -127,7 +123,7 @@ export class Prover {
           roles,
         );
       const run = { ...runOf(one), also: runOf(other) };
-      const message = `Both "${one.name}" and "${other.name}" are shown for ${whom(run)}, and no separation forbids that.`;
+      const message = `Both "${one.name}" and "${other.name}" are shown for ${whom(run)}${where}, and no separation forbids that.`;
       return [
         {
           place: `${one.name} ${other.name}`,

@@ -1,6 +1,28 @@
+import type { Requirement } from '../model/requirement.js';
 import { type Explored, type Model, passageOf, type Target } from './model.js';
 import type { Budget } from './outcomes.js';
-import { orAnonymous } from './roles.js';
+import { type Audience, orAnonymous, type Roles } from './roles.js';
+
+/** The roles of one subject, by where they are used. A check that asks in no context does not see the local ones. */
+export interface Holding {
+  readonly everywhere: readonly number[];
+  readonly local: readonly number[];
+}
+
+const sideOf = ({ contextual }: Requirement): keyof Holding => (contextual ? 'local' : 'everywhere');
+
+/** All the roles of a holding. */
+export function rolesIn({ everywhere, local }: Holding): number[] {
+  return [...new Set([...everywhere, ...local])];
+}
+
+const seenBy = (requirement: Requirement, held: Holding): readonly number[] =>
+  requirement.contextual ? rolesIn(held) : held.everywhere;
+
+/** Subjects who hold these roles. */
+export function holders(roles: Roles, held: Holding): Audience {
+  return (requirement) => roles.together(seenBy(requirement, held))(requirement);
+}
 
 /**
  * The fewest roles that the separations allow together, and that open all these nodes. It adds one role at a time, for
@@ -9,31 +31,33 @@ import { orAnonymous } from './roles.js';
 export function rolesOpening(
   { roles }: Model,
   targets: readonly Target[],
-  kinds: readonly ('static' | 'dynamic')[],
+  per: 'user' | 'session',
   budget: Budget,
-): number[] | undefined {
+): Holding | undefined {
   const layers = [...new Set(targets.flatMap((target) => target.layers))];
   const { all } = roles;
-  const helpers = ({ asks }: Explored, held: readonly number[]): number[] => {
-    const shares = asks.map(([, one]) => [roles.sharesIn(one), roles.shareOf(held, one)] as const);
-    return all.filter(
-      (role) =>
-        shares.some(([each, sum]) => (each[role] as number) & ~sum) &&
-        !kinds.some((kind) => roles.break([...held, role], kind)),
-    );
-  };
-  const sets = new Map<string, number[]>([['', []]]);
+  const widenings = ({ asks }: Explored, held: Holding): Holding[] =>
+    asks.flatMap(([, one]) => {
+      const [side, shares, sum] = [sideOf(one), roles.sharesIn(one), roles.shareOf(seenBy(one, held), one)];
+      return all
+        .filter((role) => (shares[role] as number) & ~sum)
+        .map((role) => ({ ...held, [side]: [...held[side], role].sort((a, b) => a - b) }))
+        .filter(
+          (wider) =>
+            !roles.break(rolesIn(wider), 'static') &&
+            // A role that is dormant in a context stays active outside it, where its rival is not held.
+            !(per === 'session' && roles.break(wider[side], 'dynamic')),
+        );
+    });
+  const sets = new Map<string, Holding>([['', { everywhere: [], local: [] }]]);
   for (const held of sets.values()) {
-    const audience = orAnonymous(roles.together(held));
+    const audience = orAnonymous(holders(roles, held));
     const closed = layers.filter((layer) => !passageOf(layer, audience).through);
     if (closed.length === 0) return held;
-    const [fewest = []] = closed.map((layer) => helpers(layer, held)).sort((a, b) => a.length - b.length);
+    const [fewest = []] = closed.map((layer) => widenings(layer, held)).sort((a, b) => a.length - b.length);
     budget.left -= 1 + fewest.length;
     if (budget.left < 0) return undefined;
-    for (const role of fewest) {
-      const wider = [...held, role].sort((a, b) => a - b);
-      sets.set(wider.join(), wider);
-    }
+    for (const wider of fewest) sets.set(`${wider.everywhere} ${wider.local}`, wider);
   }
   return undefined;
 }

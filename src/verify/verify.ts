@@ -18,7 +18,7 @@ import { type Finding, finding, type Verification } from './report.js';
 
 /** The options of `verify`. */
 export interface VerifyOptions extends ModelOptions {
-  readonly claims?: readonly Claim[] | undefined;
+  readonly claims?: readonly Claim[];
 }
 
 /**
@@ -30,7 +30,8 @@ export interface VerifyOptions extends ModelOptions {
 export function verify(site: Site, options: VerifyOptions = {}): Verification {
   if (!isRecord(options as unknown)) refuse('The options are no object.', 'Write verify(site, { claims }).');
   const model = new Model(site, options, ['claims']);
-  const { claims: given = [] } = options;
+  // Undefined is what a misspelt import gives, and must not pass as a site without claims.
+  const given = 'claims' in options ? options.claims : [];
   if (!Array.isArray(given))
     refuse('"claims" is no array.', "Write claims = [{ node: 'Book', onlyAfter: 'Terms' }].");
   const prover = new Prover(model);

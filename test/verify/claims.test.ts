@@ -324,3 +324,43 @@ test('on random policies, the matrix and role claims agree with what every set o
   }
   expect([...statuses]).toEqual(expect.arrayContaining(['true broken', 'false proved']));
 });
+
+test.each([
+  ['a dynamic separation', [{ kind: 'dynamic', roles: ['clerk', 'auditor'] }], []],
+  ['a denial', [], [{ action: 'order', resource: 'Part', effect: 'deny' }]],
+])('%s in a context does not reach a check that asks in none', async (_name, separations, denials) => {
+  const [ordering, approving] = ['order', 'approve'].map((action) => ({ action, resource: 'Part' }));
+  const policy = createPolicy({
+    roles: { clerk: { permissions: [ordering] }, auditor: { permissions: [approving, ...denials] } },
+    separations,
+    assignments: [
+      { user: 'user1', role: 'clerk' },
+      { user: 'user1', role: 'auditor', context: 'project1' },
+    ],
+  });
+  const inProject = { context: () => 'project1' };
+  const siteWith = (more) => {
+    const [order, approve] = [node('Order', {}), node('Approve', {})];
+    const aspects = [
+      roles({ name: 'MayOrder', ...ordering, ...more, contains: [order] }),
+      roles({ name: 'MayApprove', ...approving, ...inProject, contains: [approve] }),
+    ];
+    return weave({ home: order, nodes: [order, approve], aspects, policy });
+  };
+  const claim = { separate: ['Order', 'Approve'], per: 'session' };
+  for (const [site, status, order] of [
+    [siteWith({}), 'broken', 'shown'],
+    [siteWith(inProject), 'proved', 'refused'],
+  ]) {
+    const user = visitor(site, { subject: { id: 'user1' } });
+    if ((await user.visit('Approve')).status === 'waiting')
+      await user.answer('activate', { role: 'auditor' });
+    user.assertShown();
+    expect([judge(site, claim).status, (await user.visit('Order')).status]).toEqual([status, order]);
+  }
+  expect(judge(siteWith({}), claim).message).toContain('"auditor" assigned only in the context');
+});
+
+test('claims that are undefined are not taken for none', () => {
+  expect(() => verify(shop(), { claims: undefined })).toThrow('"claims" is no array');
+});

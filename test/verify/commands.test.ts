@@ -91,6 +91,13 @@ test.each([
   [['verify', moduleWith('throws.js', "throw new Error('no database');")], 'no database'],
   [['verify', moduleWith('unset.js', `${WOVEN} export let claims;`)], '"claims" is no array'],
   [
+    [
+      'verify',
+      moduleWith('misspelt.js', `${WOVEN} export const cliams = [{ node: 'Home', neverFor: 'boss' }];`),
+    ],
+    'exports "cliams" and no "claims"',
+  ],
+  [
     ['verify', site, '--policy', file('bad.json', '{ "roles": { "a": { "inherits": ["b"] } } }')],
     'Cannot use',
   ],
