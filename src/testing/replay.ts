@@ -1,5 +1,5 @@
 import { blueprintOf, type Site, siteOf } from '../run/site.js';
-import type { Counterexample } from '../verify/counterexample.js';
+import { assertCounterexample, type Counterexample } from '../verify/counterexample.js';
 import { scripted } from './script.js';
 import { type Visitor, visitor } from './visitor.js';
 
@@ -11,8 +11,7 @@ import { type Visitor, visitor } from './visitor.js';
  * (await replay(site, finding.counterexample)).assertShown();
  */
 export async function replay(site: Site, counterexample: Counterexample | undefined): Promise<Visitor> {
-  if (!Array.isArray(counterexample?.steps))
-    throw new TypeError('This is no counterexample. Pass the "counterexample" of a finding.');
+  assertCounterexample(counterexample);
   const puppet = visitor(siteOf(scripted(blueprintOf(site), counterexample)));
   await puppet.follow(counterexample);
   return puppet;

@@ -7,7 +7,7 @@ import { type Errand, type LocalRun, type Run, startRun } from '../run/run.js';
 import { LocalSession } from '../run/session.js';
 import { blueprintOf, findNode, type Site } from '../run/site.js';
 import type { Trace, TraceStep } from '../trace/trace.js';
-import type { Counterexample } from '../verify/counterexample.js';
+import { assertCounterexample, type Counterexample } from '../verify/counterexample.js';
 import type { Blueprint, WovenNode } from '../weave/blueprint.js';
 
 /** The options of `visitor`. */
@@ -109,10 +109,9 @@ class TestVisitor implements Visitor {
     return this.#request(`answer ${event}`, this.#run.continueWith(event, input));
   }
 
-  async follow(
-    { node, steps, result }: Counterexample,
-    { fields, ...options }: FollowOptions = {},
-  ): Promise<void> {
+  async follow(counterexample: Counterexample, { fields, ...options }: FollowOptions = {}): Promise<void> {
+    assertCounterexample(counterexample);
+    const { node, steps, result } = counterexample;
     findNode(this.#blueprint, node);
     let request = this.visit(node, options);
     for (let at = 0; ; ) {

@@ -39,3 +39,9 @@ export function toCounterexample(target: Target, way: Way, roles?: readonly stri
 export function lastState({ steps }: Counterexample): string[] {
   return steps.slice(-1).map(({ layer, state }) => `${layer}.${state}`);
 }
+
+/** Throws unless this is a counterexample. Some findings have none. */
+export function assertCounterexample(given: Counterexample | undefined): asserts given is Counterexample {
+  if (!Array.isArray(given?.steps))
+    throw new TypeError('This is no counterexample. Pass the "counterexample" of a finding.');
+}

@@ -364,3 +364,8 @@ test.each([
 test('claims that are undefined are not taken for none', () => {
   expect(() => verify(shop(), { claims: undefined })).toThrow('"claims" is no array');
 });
+
+test('follow says so when it is given no counterexample', async () => {
+  for (const wrong of [undefined, judge(shop(), { node: 'Home', onlyAfter: 'LogOn' })])
+    await expect(visitor(shop()).follow(wrong)).rejects.toThrow('no counterexample');
+});
