@@ -1,5 +1,6 @@
 // An XACML 3.0 evaluator for the tests, written from the core specification and sharing no code with the writer.
-// It throws for an unknown identifier or a wrong type, as an engine does when it loads a policy.
+// It throws for an unknown identifier or a wrong type, as an engine does when it loads a policy, and for what is
+// valid but fails on a well-known engine.
 import { parseXml } from '@rgrove/parse-xml';
 
 class Indeterminate extends Error {}
@@ -40,6 +41,7 @@ define(`${V1}and`, 'boolean ... boolean');
 define(`${V1}or`, 'boolean ... boolean');
 define(`${V1}not`, 'boolean boolean', (a) => !a);
 define(`${V1}integer-add`, 'integer integer integer', (a, b) => a + b);
+define(`${V1}double-abs`, 'double double', Math.abs);
 define(`${V1}floor`, 'double double', Math.floor);
 define(`${V1}integer-to-double`, 'integer double', Number);
 define(`${V1}double-to-integer`, 'double integer', (a) => BigInt(Math.trunc(a)));
@@ -76,7 +78,8 @@ function compile(node) {
     };
   }
   if (node.name !== 'Apply') fail(`no expression ${node.name}`);
-  if ([`${V3}all-of`, `${V3}map`].includes(FunctionId)) return compileHigherOrder(node);
+  // There is no map, which Balana knows only by its 1.0 id.
+  if (FunctionId === `${V3}all-of`) return compileAllOf(node);
   const operands = elements(node).map(compile);
   const { run, type: result } = lookUp(
     FunctionId,
@@ -90,17 +93,16 @@ function compile(node) {
   };
 }
 
-function compileHigherOrder(node) {
+function compileAllOf(node) {
   const [inner, ...rest] = elements(node);
   const operands = rest.map(compile);
   const types = operands.map(({ type }, at) => (at === rest.length - 1 ? /^(\w+)\[\]$/.exec(type)[1] : type));
   const { run, type } = lookUp(inner.attributes.FunctionId, types);
-  const isMap = node.attributes.FunctionId.endsWith(':map');
   return {
-    type: isMap ? `${type}[]` : type,
+    type,
     get(request) {
       const values = operands.map((one) => one.get(request));
-      return values.pop()[isMap ? 'map' : 'every']((item) => run(...values, item));
+      return values.pop().every((item) => run(...values, item));
     },
   };
 }
@@ -141,8 +143,26 @@ function compilePolicy(node, ids) {
   };
 }
 
+const under = (node, name) => elements(node).flatMap((one) => (one.name === name ? one : under(one, name)));
+
+// AuthzForce empties an attribute that is asked for in another type, and some versions refuse a constant false.
+function checkPortable(root) {
+  const types = new Map();
+  for (const { attributes } of under(root, 'AttributeDesignator')) {
+    const { AttributeId, DataType } = attributes;
+    if ((types.get(AttributeId) ?? DataType) !== DataType) fail(`${AttributeId} is read in two types`);
+    types.set(AttributeId, DataType);
+  }
+  for (const test of under(root, 'Condition').flatMap((one) => elements(elements(one)[0])))
+    if (under(test, 'AttributeDesignator').length === 0) fail('a condition that is constant');
+}
+
 /** Loads a policy set, and gives the function that decides a request. */
-export const loadXacml = (text) => compilePolicy(parseXml(text).root, new Set());
+export function loadXacml(text) {
+  const { root } = parseXml(text);
+  checkPortable(root);
+  return compilePolicy(root, new Set());
+}
 
 const SUBJECT = 'urn:oasis:names:tc:xacml:1.0:subject-category:access-subject';
 const category = (name) => `urn:oasis:names:tc:xacml:3.0:attribute-category:${name}`;
@@ -156,10 +176,11 @@ export function requestOf(
   const put = (where, name, type, value) =>
     request.set(`${where} ${name} ${type}`, [...(request.get(`${where} ${name} ${type}`) ?? []), value]);
   const add = (where, name, value) => {
-    if (typeof value === 'bigint' || (Number.isInteger(value) && !asDouble()))
-      put(where, name, 'integer', BigInt(value));
-    else if (typeof value === 'number') put(where, name, 'double', value);
-    else if (['string', 'boolean'].includes(typeof value)) put(where, name, typeof value, value);
+    const isInteger = typeof value === 'bigint' || (Number.isInteger(value) && !asDouble());
+    const type = isInteger
+      ? 'integer'
+      : { number: 'double', string: 'string', boolean: 'boolean' }[typeof value];
+    if (type) put(where, `${name}:${type}`, type, isInteger ? BigInt(value) : value);
   };
   const leaves = (object, path = '') =>
     Object.entries(object ?? {}).flatMap(([key, value]) =>
@@ -167,10 +188,10 @@ export function requestOf(
         ? leaves(value, `${path}${key}.`)
         : [[encodeURIComponent(path + key), value]],
     );
-  add(SUBJECT, 'urn:oasis:names:tc:xacml:1.0:subject:subject-id', id);
-  add(category('action'), 'urn:oasis:names:tc:xacml:1.0:action:action-id', action);
-  add(category('resource'), 'urn:oasis:names:tc:xacml:1.0:resource:resource-id', resource);
-  add(category('environment'), 'urn:gateweave:context', context);
+  put(SUBJECT, 'urn:oasis:names:tc:xacml:1.0:subject:subject-id', 'string', id);
+  put(category('action'), 'urn:oasis:names:tc:xacml:1.0:action:action-id', 'string', action);
+  put(category('resource'), 'urn:oasis:names:tc:xacml:1.0:resource:resource-id', 'string', resource);
+  if (context !== undefined) put(category('environment'), 'urn:gateweave:context', 'string', context);
   for (const role of roles)
     put(
       SUBJECT,

@@ -59,6 +59,7 @@ const SCALARS = [
   1,
   2,
   1.5,
+  Infinity,
   -1,
   '',
   '1',
@@ -100,7 +101,9 @@ const ALL = [...SCALARS, ...WIDE, ...LISTS, [`${BIG + 1n}`], [`${2n ** 63n}`]];
 test.each(['eq', 'ne', 'lt', 'lte', 'gt', 'gte', 'in', 'notIn'])(
   '%s keeps true, false and unknown, for each pair of values',
   (op) => {
-    const constants = (/in$/i.test(op) ? LISTS : SCALARS.slice(1)).map((value) => [{ value }, [undefined]]);
+    const constants = (/in$/i.test(op) ? LISTS : SCALARS.slice(1).filter((x) => x !== Infinity)).map(
+      (value) => [{ value }, [undefined]],
+    );
     const sources = ['subject.x', 'context'].flatMap((from) =>
       [undefined, 'number'].map((as) => [
         { from, as },

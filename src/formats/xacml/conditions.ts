@@ -95,13 +95,20 @@ function inSubjectList(field: Operand, op: Operator, path: string, readsNumbers:
 function isAmong(field: Operand, type: Type, items: Element): Element {
   const { value } = field;
   if (type === field.type || type === 'double') return apply(`${type}-is-in`, valueAs(type, field), items);
-  if (type === 'integer')
-    return apply('double-is-in', value, apply('map', named('integer-to-double'), items));
-  // The number is spelt out, because reading an item that is no number would be an error.
+  // The field is converted and not the items, since engines differ on the id of `map`.
   const isDouble = field.type === 'double';
-  const digits = apply('string-from-integer', isDouble ? apply('double-to-integer', value) : value);
+  const whole = isDouble ? apply('double-to-integer', value) : value;
+  const guards = isDouble
+    ? [
+        apply('double-less-than', apply('double-abs', value), literal('double', 2 ** 63)),
+        apply('double-equal', value, apply('floor', value)),
+      ]
+    : [];
+  if (type === 'integer') return all([...guards, apply('integer-is-in', whole, items)]);
+  // The number is spelt out, because reading an item that is no number would be an error.
+  const digits = apply('string-from-integer', whole);
   return all([
-    ...(isDouble ? [apply('double-equal', value, apply('floor', value))] : []),
+    ...guards,
     apply('string-regexp-match', WHOLE_NUMBER, digits),
     apply('string-is-in', digits, items),
   ]);

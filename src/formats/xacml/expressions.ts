@@ -1,5 +1,5 @@
 import { type Element, element } from '../xml.js';
-import { type Attribute, functionId } from './names.js';
+import { ATTRIBUTES, type Attribute, functionId } from './names.js';
 
 /** The data types in which a request can give a value. */
 export const TYPES = ['string', 'integer', 'double', 'boolean'] as const;
@@ -15,8 +15,14 @@ export function literal(type: Type, value: string | number | boolean): Element {
 }
 
 /** The values of one type that a request has for an attribute. If it is missing there are none, and that is no error. */
-export function bag(type: Type, attribute: Attribute): Element {
-  return element('AttributeDesignator', [], { ...attribute, DataType: typeId(type), MustBePresent: 'false' });
+export function bag(type: Type, { Category, AttributeId, isUntyped }: Attribute): Element {
+  return element('AttributeDesignator', [], {
+    Category,
+    // AuthzForce empties an attribute that is asked for in another type, so no id has two.
+    AttributeId: isUntyped ? `${AttributeId}:${type}` : AttributeId,
+    DataType: typeId(type),
+    MustBePresent: 'false',
+  });
 }
 
 /** A call of a standard function. */
@@ -34,9 +40,16 @@ export function all(operands: readonly Element[]): Element {
   return operands.length === 1 ? (operands[0] as Element) : apply('and', ...operands);
 }
 
+/** False, but not as a constant, for which some versions of AuthzForce refuse the whole policy. */
+const NEVER = apply(
+  'integer-less-than',
+  apply('string-bag-size', bag('string', ATTRIBUTES.action)),
+  literal('integer', 0),
+);
+
 /** True if one is. */
 export function any(operands: readonly Element[]): Element {
-  return operands.length > 1 ? apply('or', ...operands) : (operands[0] ?? literal('boolean', false));
+  return operands.length > 1 ? apply('or', ...operands) : (operands[0] ?? NEVER);
 }
 
 /** The part of a target that asks for an attribute to have a value. */

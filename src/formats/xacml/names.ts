@@ -12,6 +12,8 @@ const RESOURCE = `${OASIS}:3.0:attribute-category:resource`;
 export interface Attribute {
   readonly Category: string;
   readonly AttributeId: string;
+  /** Whether it can come in several types, each of which then adds its name to the id. */
+  readonly isUntyped?: boolean;
 }
 
 /** The attributes that every policy reads. */
@@ -46,7 +48,11 @@ export function attributeAt(
   kind: 'record' | 'subject' | 'subject-list' | 'subject-list-size',
   path: string,
 ): Attribute {
-  return { Category: kind === 'record' ? RESOURCE : SUBJECT, AttributeId: idOf(kind, path) };
+  return {
+    Category: kind === 'record' ? RESOURCE : SUBJECT,
+    AttributeId: idOf(kind, path),
+    isUntyped: kind !== 'subject-list-size',
+  };
 }
 
 /** The id of the algorithm by which a denial wins. */
@@ -54,7 +60,7 @@ export function denyOverrides(among: 'rule' | 'policy'): string {
   return `${OASIS}:3.0:${among}-combining-algorithm:deny-overrides`;
 }
 
-const SINCE_3 = ['all-of', 'map', 'integer-from-string', 'string-from-integer'];
+const SINCE_3 = ['all-of', 'integer-from-string', 'string-from-integer'];
 
 /** The id of a standard function. */
 export function functionId(name: string): string {

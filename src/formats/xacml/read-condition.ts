@@ -46,11 +46,13 @@ function guessesFor(expression: Element): Condition[] {
     ({ attributes }) => attributes.AttributeId,
   );
   const [field] = ids.flatMap((id) => namesIn(id, 'record'));
-  // A condition that is always unknown reads no attribute.
+  // A condition that is always unknown reads no field.
   if (field === undefined) return [{ field: 'id', op: 'eq', value: null }];
   const [from] = ids.flatMap((id) => [
     ...[...TEXT_SOURCES].flatMap(([name, { AttributeId }]) => (AttributeId === id ? name : [])),
-    ...['subject', 'subject-list'].flatMap((kind) => namesIn(id, kind)).map((path) => `subject.${path}`),
+    ...['subject', 'subject-list']
+      .flatMap((kind) => namesIn(id, kind).slice(0, 1))
+      .map((path) => `subject.${path}`),
   ]);
   const values = [...new Set(descendantsOf(expression, 'AttributeValue').flatMap(constantIn))];
   return (Object.keys(OPPOSITES) as Operator[]).flatMap((op): Condition[] =>
