@@ -195,3 +195,24 @@ test('each row that Casbin would skip or cut short is refused with its line', ()
   );
   expect(() => readCasbin('# nothing', modelOf())).toThrow('no rows');
 });
+
+test('roles on the object are refused, and the action is found, whatever the other parts are called', () => {
+  const ofObjects = modelOf({ m: 'r.sub == p.sub && g(r.obj, p.obj) && r.act == p.act' });
+  expect(() => readCasbin('p, a, b, c', ofObjects.replaceAll('sub', 'user'))).toThrow('must be a subject');
+  for (const [model, row] of [
+    [modelOf().replaceAll('obj', 'activity'), 'p, a, doc, read'],
+    [
+      modelOf()
+        .replaceAll('obj, act', 'act, obj')
+        .replace(/\bact\b/g, 'op'),
+      'p, a, read, doc',
+    ],
+  ])
+    expect(createPolicy(readCasbin(row, model).document).can({ id: 'a' }, 'read', 'doc')).toBe(true);
+});
+
+test('a row after a lone carriage return, which Casbin does not see, is refused', () => {
+  expect(() => readCasbin('p, a, b, c\n# off\rp, d, b, c\n', modelOf())).toThrow(/line 2: .*carriage return/);
+  for (const end of ['\r', '\r\n', '\r\r\n'])
+    expect(readCasbin(`p, a, b, c${end}p, d, b, c${end}`, modelOf()).document.assignments).toHaveLength(2);
+});

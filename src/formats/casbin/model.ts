@@ -29,6 +29,11 @@ const ALLOW = 'some(where (p.eft == allow))';
 const NO_DENY = '!some(where (p.eft == deny))';
 const SUPPORTED = 'Only == between r and p, and one g(), joined by &&, can be.';
 
+/** The names that say what a part of the request is. Any other is known by its place. */
+const SUBJECT = /^sub(ject)?$/i;
+const RESOURCE = /^(obj(ect)?|res(ource)?)$/i;
+const ACTION = /^act(ion)?$/i;
+
 const tight = (text: string): string => text.replace(/\s/g, '');
 const listIn = ({ value }: Definition): string[] => value.split(',').map((name) => name.trim());
 
@@ -58,11 +63,14 @@ export function readModel(text: string): Model {
   if (role && tight(definitions.get('g')?.value ?? '') !== (role.domain ? '_,_,_' : '_,_'))
     refuse('its g() does not fit the [role_definition]');
 
-  const subject = role?.asked ?? (asked.includes('sub') ? 'sub' : asked[0]);
+  const subject = role?.asked ?? asked.find((name) => SUBJECT.test(name)) ?? asked[0];
   const rest = asked.filter((name) => name !== subject && name !== role?.domain);
-  if (rest.length !== 2 || rest.includes('sub') || (role?.domain && asked.length !== 4))
+  const isMisread =
+    rest.some((name) => SUBJECT.test(name)) || RESOURCE.test(subject ?? '') || ACTION.test(subject ?? '');
+  if (rest.length !== 2 || isMisread || (role?.domain && asked.length !== 4))
     refuse('a request must be a subject, an object and an action, and a domain only if g() takes it');
-  const [resource, action] = (/^act/.test(rest[0] ?? '') ? rest.toReversed() : rest) as [string, string];
+  const [first, last] = rest as [string, string];
+  const [resource, action] = ACTION.test(first) || RESOURCE.test(last) ? [last, first] : [first, last];
   const placeOf = (name: string | undefined): number =>
     columns.indexOf(terms.find((term) => term.asked === name)?.column ?? '');
   return {

@@ -22,18 +22,23 @@ export interface Rows {
 export function readRows(text: string, model: Model): Rows {
   const rows: Rows = { domains: new Map(), idle: { denials: 0, links: 0 } };
   const problems: PolicyProblem[] = [];
-  for (const [index, line] of text.split(/\r\n?|\n/).entries()) {
-    if (/^\s*#|^[\s,]*$/.test(line)) continue;
-    const cells = cellsOf(line);
-    const message = cells
-      ? addRow(rows, cells, model)
-      : 'Its quotes or brackets do not pair up. Correct them.';
+  for (const [index, line] of text.split(text.includes('\n') ? '\n' : '\r').entries()) {
+    const message = readLine(rows, line.trim(), model);
     if (message) problems.push({ place: [], message, line: index + 1 });
   }
   if (problems.length > 0) throw new PolicyError(problems);
   if (rows.domains.size + rows.idle.denials + rows.idle.links === 0)
     refusePolicy('The file has no rows. Name the file with rows such as "p, user1, data1, read".');
   return rows;
+}
+
+/** Gives what is wrong with a line, or else files its row. */
+function readLine(rows: Rows, line: string, model: Model): string | undefined {
+  if (line.includes('\r'))
+    return 'Casbin does not read what follows a carriage return inside a line. Remove that, or give it its own line.';
+  if (/^#|^[\s,]*$/.test(line)) return undefined;
+  const cells = cellsOf(line);
+  return cells ? addRow(rows, cells, model) : 'Its quotes or brackets do not pair up. Correct them.';
 }
 
 /** Splits a line as node-casbin does, for which a comma inside brackets separates nothing. */
