@@ -191,3 +191,30 @@ test('the command prints nothing for the users demo until its row restrictions a
     stderr: expect.stringMatching(/^note: Left out: the row restrictions/),
   });
 });
+
+test("a wider pattern does not open a page's welcome file, unless that is a node and this was accepted", () => {
+  const rows = [
+    ['/', ['GET'], 'reader'],
+    ['/admin', ['GET'], 'writer'],
+  ];
+  const admits = containerFor(descriptorOf(siteFrom([...rows, ['/*rest', ['GET'], 'everybody']]), STAFF));
+  for (const file of ['index.html', 'index.htm', 'index.jsp'])
+    expect([
+      admits(`/${file}`, 'GET'),
+      admits(`/${file}`, 'GET', ['reader']),
+      admits(`/admin/${file}`, 'GET', ['reader']),
+      admits(`/admin/${file}`, 'GET', ['writer']),
+    ]).toEqual([false, true, false, true]);
+  const site = siteFrom([...rows, ['/index.html', ['GET'], 'everybody']]);
+  expect(() => descriptorOf(site, STAFF)).toThrow(/index.html.*--leave-out paths/);
+  expect(containerFor(descriptorOf(site, STAFF, 'paths'))('/index.html', 'GET')).toBe(false);
+});
+
+test.each(['/caf%C3%A9', '/docs/a;b', '/sitemap-:n.xml'])(
+  'the export stops for %s, whose pattern would open the addresses beside it',
+  (path) => {
+    const site = siteFrom([[path, ['GET'], 'everybody']]);
+    expect(() => descriptorOf(site, STAFF)).toThrow(/no URL pattern can name \("N0"\).*--leave-out paths/);
+    expect(descriptorOf(site, STAFF, 'paths').notes).toHaveLength(1);
+  },
+);

@@ -83,3 +83,17 @@ test('Tomcat agrees on public pages, log-on alone, methods, and patterns inside 
     }
   }
 });
+
+test('a public catch-all does not open a protected page through its welcome file', TIME, async () => {
+  const site = siteFrom([
+    ['/admin', ['GET'], 'writer'],
+    ['/*rest', ['GET'], 'everybody'],
+  ]);
+  const tomcat = await deploy(descriptorOf(site, STAFF).text, ['/admin/', '/other'], {
+    reader: ['reader'],
+    writer: ['writer'],
+  });
+  const answers = [];
+  for (const user of [undefined, 'reader', 'writer']) answers.push(await tomcat(user, 'GET', '/admin/'));
+  expect([...answers, await tomcat(undefined, 'GET', '/other')]).toEqual([401, 403, 200, 200]);
+});

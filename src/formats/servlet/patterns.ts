@@ -2,14 +2,9 @@ import { RouteTable } from '../../express/route-table.js';
 import { methodsOf, shapesOfPath } from '../../model/routes.js';
 import type { WovenNode } from '../../weave/blueprint.js';
 import { type Audience, equalsPart, NOBODY, narrowest } from './audience.js';
+import type { Constraint } from './constraint.js';
 import type { Omissions } from './omissions.js';
-
-/** Who may use each method at the addresses of a URL pattern. Any other method is denied. */
-export interface Constraint {
-  readonly pattern: string;
-  readonly nodes: readonly string[];
-  readonly methods: ReadonlyMap<string, Audience>;
-}
+import { guardWelcomeFiles } from './welcome-files.js';
 
 /** One spelling of a path, with the nodes that have it. */
 interface Shape {
@@ -23,6 +18,13 @@ interface Shape {
 const isFixed = (segment: string): boolean =>
   /^[\w.~@!$&'()+,=:-]+$/.test(segment) && !/^\.\.?$/.test(segment);
 const isLoose = ({ segments, fixed }: Shape): boolean => fixed.length < segments.length;
+
+/** Whether the prefix loses a whole segment of text, or any text at the root, where it would open every address. */
+function isUnnameable({ segments, fixed }: Shape): boolean {
+  const segment = segments[fixed.length] ?? '';
+  return !segment.includes('\0') || (fixed.length === 0 && !/^\0(param|wildcard)$/.test(segment));
+}
+
 const pathOf = (segments: readonly string[]): string => segments.map((segment) => `/${segment}`).join('');
 
 /**
@@ -68,6 +70,13 @@ export function constraintsOf(
     // The router ignores a trailing slash, and a prefix also covers the path before it. The empty pattern is the root.
     for (const exact of path === '' ? [''] : [path, `${path}/`]) add(exact, routedAs(exact || '/'));
     if (!isLoose(shape)) continue;
+    for (const { node } of isUnnameable(shape) ? shape.nodes : [])
+      omissions.add(
+        'paths',
+        'a path that no URL pattern can name',
+        'its rule holds for all the addresses beside it',
+        node.name,
+      );
     const rivals = shapes.filter((other) => reachesUnder(other, shape.fixed));
     add(`${path}/*`, (method) =>
       rivals.map(({ nodes }) => nodes.find(({ node }) => methodsOf(node).has(method))),
@@ -77,6 +86,7 @@ export function constraintsOf(
   if (!table.find('/index.html', () => true) && table.find('/', () => true))
     add('/index.html', routedAs('/'));
   add('/*', () => []);
+  guardWelcomeFiles(constraints, omissions);
   return [...constraints.values()];
 }
 

@@ -7,8 +7,9 @@ import type { Blueprint, WovenNode } from '../../weave/blueprint.js';
 import { type Element, element, fitsXml, writeXml } from '../xml.js';
 import { audienceOf, reviewPolicy } from './admission.js';
 import type { Audience } from './audience.js';
+import type { Constraint } from './constraint.js';
 import { Omissions } from './omissions.js';
-import { type Constraint, constraintsOf } from './patterns.js';
+import { constraintsOf } from './patterns.js';
 
 const NAMESPACE = 'https://jakarta.ee/xml/ns/jakartaee';
 
