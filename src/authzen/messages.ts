@@ -65,6 +65,21 @@ export function situationOf(request: Fields, contextKey: string): Situation {
   return { context, activeRoles };
 }
 
+/** Whether a number from JSON may stand for another, as two 64-bit keys can be read as one. */
+export function mayBeRounded(value: unknown): boolean {
+  return typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER;
+}
+
+/** An entity's properties, with null, which compares as unknown, for each number that may be rounded. */
+export function propertiesOf({ properties }: Entity): Fields {
+  const exact = (value: unknown): unknown => {
+    if (typeof value !== 'object' || value === null) return mayBeRounded(value) ? null : value;
+    if (Array.isArray(value)) return value.map(exact);
+    return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, exact(inner)]));
+  };
+  return exact(properties ?? {}) as Fields;
+}
+
 /** Refuses a body that is nested too deep. */
 export function checkNesting(body: Fields): void {
   let level: object[] = [body];

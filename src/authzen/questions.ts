@@ -2,7 +2,7 @@ import type { Awaitable } from '../model/visit.js';
 import type { Principal, Situation } from '../policy/engine.js';
 import type { Policy } from '../policy/policy.js';
 import { isPromise, withDeadline } from '../run/deadline.js';
-import { type Entity, type Fields, situationOf } from './messages.js';
+import { type Entity, type Fields, propertiesOf, situationOf } from './messages.js';
 import type { Settings } from './options.js';
 
 const TIME_LIMIT = 10_000;
@@ -32,10 +32,10 @@ export class Questions {
 
   /** Undefined for somebody who is no user of the policy. An id means something only within its type. */
   subjectOf(entity: Entity): Promise<Principal | undefined> {
-    return once(this.#subjects, entity, async ({ type, id, properties }) => {
+    return once(this.#subjects, entity, async ({ type, id }) => {
       const { subjects, subjectType } = this.settings;
       if (type !== subjectType) return undefined;
-      const attributes = subjects ? await inTime(subjects(id), '"subjects"') : (properties ?? {});
+      const attributes = subjects ? await inTime(subjects(id), '"subjects"') : propertiesOf(entity);
       // The id is laid over the attributes and they are not copied, so that an ORM's getters still work.
       return attributes
         ? new Proxy({ id }, { get: (_, key) => (key === 'id' ? id : Reflect.get(attributes, key)) })
@@ -45,11 +45,12 @@ export class Questions {
 
   /** Undefined for a record that the application does not have. */
   recordOf(entity: Entity): Promise<object | undefined> {
-    return once(this.#records, entity, async ({ type, id, properties }) => {
+    return once(this.#records, entity, async ({ type, id }) => {
       const source = this.settings.resources.get(type);
       if (source?.find) return (await inTime(source.find(id), `"find" of "${type}"`)) || undefined;
+      const properties = propertiesOf(entity);
       // An entity's id is always text, so only the properties can say that the key is a number.
-      const key = properties?.id;
+      const key = properties.id;
       return { ...properties, id: typeof key === 'number' && String(key) === id ? key : id };
     });
   }

@@ -1,4 +1,5 @@
-import { type ParseError, parse } from 'jsonc-parser';
+import { type ParseError, parse, visit } from 'jsonc-parser';
+import { mayBeRounded } from '../authzen/messages.js';
 import { decode, linesOf } from '../formats/decode.js';
 import { refusePolicy } from '../policy/policy-error.js';
 import { readBytes } from './policy-file.js';
@@ -17,6 +18,14 @@ export async function loadSubjects(file: string): Promise<(id: string) => object
   if (errors[0]) refusePolicy(`"${file}" is not JSON, from line ${linesOf(text)(errors[0].offset)}. ${fix}`);
   if (!isObject(found) || !Object.values(found).every(isObject))
     refusePolicy(`"${file}" must have an object of attributes for each user. ${fix}`);
+  visit(text, {
+    onLiteralValue(value, offset) {
+      if (mayBeRounded(value))
+        refusePolicy(
+          `"${file}", line ${linesOf(text)(offset)}: a number of 2^53 or more would be rounded. Put it in quotes.`,
+        );
+    },
+  });
   const subjects = new Map(Object.entries(found));
   return (id) => subjects.get(id);
 }

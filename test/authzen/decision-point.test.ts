@@ -298,3 +298,13 @@ test.each([
 ])('the options %j fail at start-up', (options, message) => {
   expect(() => decisionPoint({ policy, tokens: [TOKEN], ...options })).toThrow(message);
 });
+
+test('a number that JSON may have rounded to another is unknown', async () => {
+  const { decide } = await open();
+  const moves = (team) => decide('move', { subject: user('u1', { team }), resource: task('9', { team }) });
+  expect([await moves(2 ** 53 - 1), await moves(2 ** 53), await moves(-(2 ** 60))]).toEqual([
+    true,
+    false,
+    false,
+  ]);
+});

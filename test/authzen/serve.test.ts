@@ -80,3 +80,16 @@ test('it does not start on a bad setting or file', () => {
       stderr: expect.stringContaining(message),
     });
 });
+
+test('a number in the subjects file that may have been rounded is refused', () => {
+  const files = [
+    '--policy',
+    saved({ roles: {} }),
+    '--subjects',
+    saved({ u: { teams: [2 ** 60] } }, 'users.json'),
+  ];
+  expect(gateweave(['serve', ...files, '--port', '0'])).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/line 1.*in quotes/),
+  });
+});
