@@ -216,3 +216,8 @@ test('a row after a lone carriage return, which Casbin does not see, is refused'
   for (const end of ['\r', '\r\n', '\r\r\n'])
     expect(readCasbin(`p, a, b, c${end}p, d, b, c${end}`, modelOf()).document.assignments).toHaveLength(2);
 });
+
+test('a quote after a no-break space, which Casbin keeps in the name, is refused', () => {
+  expect(() => readCasbin('p,\u00a0"a", b, c', modelOf())).toThrow(/line 1: .*plain space/);
+  expect(Object.keys(readCasbin('p, "a\u00a0b", b, c', modelOf()).document.roles)).toEqual(['a\u00a0b']);
+});

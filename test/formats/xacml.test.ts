@@ -238,6 +238,7 @@ test.each([
   ],
   ['a target on the whole', '<Target/>', '<Target><AnyOf/></Target>', /<AnyOf>/],
   ['a required attribute', 'MustBePresent="false"', 'MustBePresent="true"', /MustBePresent/],
+  ['an element inside a value', '>read<', '>read<Description>x</Description><', /<Description> cannot/],
   ['an issuer', 'MustBePresent', 'Issuer="x" MustBePresent', /Issuer/],
   ['another function', 'double-equal', 'double-is-near', /double-is-near/],
   ['another match', 'string-equal', 'string-regexp-match', /string-regexp-match/],

@@ -37,6 +37,8 @@ function readLine(rows: Rows, line: string, model: Model): string | undefined {
   if (line.includes('\r'))
     return 'Casbin does not read what follows a carriage return inside a line. Remove that, or give it its own line.';
   if (/^#|^[\s,]*$/.test(line)) return undefined;
+  if (/,[ \t]*[^\S \t]\s*"/.test(line))
+    return 'After a special space, Casbin takes quotes for part of the name. Use a plain space before the quote.';
   const cells = cellsOf(line);
   return cells ? addRow(rows, cells, model) : 'Its quotes or brackets do not pair up. Correct them.';
 }

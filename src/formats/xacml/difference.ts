@@ -5,7 +5,9 @@ import type { Element } from '../xml.js';
 /** Attributes that change no decision. */
 const LABELS = ['RuleId', 'Version'];
 
-const partsOf = ({ children }: Element): Element[] => children.filter(({ name }) => name !== 'Description');
+/** Inside a value, an engine may take a description for part of the text. */
+const partsOf = ({ name, children }: Element): Element[] =>
+  children.filter((child) => child.name !== 'Description' || name === 'AttributeValue');
 const isString = ({ attributes }: Element): boolean => attributes.DataType?.endsWith('#string') === true;
 
 /** A problem with an element that is outside the subset. */
