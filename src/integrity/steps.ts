@@ -3,6 +3,7 @@ import { Reader } from '../policy/reader.js';
 import { show } from '../policy/words.js';
 import type { Entity } from './entity.js';
 import { landmarksIn, type Watch, watchUser } from './gains.js';
+import { watchHidden } from './hidden-gains.js';
 import type { Entry, ObjectRecord } from './records.js';
 import type { Trial } from './trial.js';
 
@@ -11,10 +12,9 @@ export type Guard = readonly [Watch, rule: string];
 
 /** Guards against the actor's own gain in the domains of these objects. */
 export function ownGain({ graph, user }: Trial, roots: readonly Entity[]): Guard {
-  return [
-    watchUser(graph, user, landmarksIn(roots)),
-    'Nobody does that for themselves: ask another security manager.',
-  ];
+  const entities = landmarksIn(roots);
+  const [open, hidden] = [watchUser(graph, user, entities), watchHidden(graph, user, roots, entities)];
+  return [() => open() ?? hidden(), 'Nobody does that for themselves: ask another security manager.'];
 }
 
 /** The entry that changes some of what is stated of an object. */
