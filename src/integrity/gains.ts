@@ -2,7 +2,7 @@ import { show } from '../policy/words.js';
 import { PERSONALISING } from './document.js';
 import type { Entity } from './entity.js';
 import type { Graph } from './graph.js';
-import { categoryOf, clearanceOf, denialOf, standingOf } from './standing.js';
+import { categoryOf, clearanceOf, denialOf, groupClearances, standingOf } from './standing.js';
 import { showObject } from './verdict.js';
 import { closure } from './walks.js';
 
@@ -76,16 +76,15 @@ const POWERS = 4;
 function powersOf(graph: Graph, user: string, entities: readonly Entity[]): Uint8Array {
   const all = graph.above(user);
   const choices = graph.groupsOf(user).flatMap((group) => standingOf(graph, user, group)?.active ?? []);
-  const groups = [...all].slice(1).map((group) => graph.above(group));
+  const ofGroups = groupClearances(graph, user);
   const powers = new Uint8Array(entities.length * POWERS);
   for (const [index, entity] of entities.entries()) {
     const plain = clearanceOf(entity, all);
-    const best = (sets: readonly ReadonlySet<string>[]): number =>
-      sets.reduce((most: number, subjects) => Math.max(most, clearanceOf(entity, subjects)), plain);
-    powers.set(
-      [denialOf(entity, all) ? 0 : 1, plain, best(choices), Math.min(best(groups), PERSONALISING)],
-      index * POWERS,
-    );
+    const best = (levels: readonly number[]): number =>
+      levels.reduce((most, level) => Math.max(most, level), plain);
+    const asOne = best(choices.map((subjects) => clearanceOf(entity, subjects)));
+    const inSpaces = Math.min(best([...ofGroups(entity).values()]), PERSONALISING);
+    powers.set([denialOf(entity, all) ? 0 : 1, plain, asOne, inSpaces], index * POWERS);
   }
   return powers;
 }

@@ -1,6 +1,7 @@
 import { clearanceIn, type Spot, type Stated } from './atlas.js';
-import { BROWSING, EDITING, type Level } from './document.js';
+import { BROWSING, EDITING, type Level, PERSONALISING } from './document.js';
 import type { Graph } from './graph.js';
+import { closure } from './walks.js';
 
 /** The names under which the model's statements apply to a user. */
 export interface Standing {
@@ -77,4 +78,26 @@ export function clearanceSource(
 /** The effective clearance of some subjects on a page or a content. */
 export function clearanceOf(spot: Spot, subjects: ReadonlySet<string>): Level {
   return clearanceSource(spot, subjects)?.level ?? BROWSING;
+}
+
+/**
+ * Gives the function that finds the effective clearance on an object of each group above a user, if it has one.
+ * It hands each statement down, because climbing from every group would cost the square of their depth.
+ */
+export function groupClearances(graph: Graph, user: string): (spot: Spot) => Map<string, Level> {
+  const groups = [...graph.above(user)].slice(1);
+  const below = new Map<string, string[]>(groups.map((group) => [group, []]));
+  for (const group of groups) for (const holder of graph.groupsOf(group)) below.get(holder)?.push(group);
+  return ({ atlas, id }) => {
+    const own = groups.map((group) => {
+      const at = atlas.lowestAbove(id, clearanceIn, group);
+      return at === undefined ? undefined : clearanceIn(atlas.stated(at), group);
+    });
+    const levels = new Map<string, Level>();
+    for (const level of [EDITING, PERSONALISING, BROWSING]) {
+      const stating = groups.filter((_, at) => own[at] === level);
+      for (const group of closure(stating, (name) => below.get(name))) levels.set(group, level);
+    }
+    return levels;
+  };
 }

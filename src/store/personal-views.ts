@@ -10,7 +10,7 @@ export interface VersionKey {
 /** A user's or a group's version of a page or a content. */
 export interface PrivateVersion<Value = unknown> extends VersionKey {
   readonly value: Value;
-  /** 1 at first, and one more with each save. */
+  /** 1 at first, and one more with each save. It goes on counting after a discard. */
   readonly revision: number;
   /** Who saved it first, and manages `denied`. */
   readonly author: string;

@@ -1,8 +1,9 @@
 import { type Acting, type Actor, denial, readActor } from '../integrity/actor.js';
 import { BROWSING } from '../integrity/document.js';
-import { barToSpace, groupsAbove } from '../integrity/spaces.js';
+import { barsToSpaces, groupsAbove } from '../integrity/spaces.js';
 import { checkObjects, transition } from '../integrity/transition.js';
 import { checkKeys, refuse } from '../model/problems.js';
+import { refusePolicy } from '../policy/policy-error.js';
 import { show, showAll } from '../policy/words.js';
 import { usingStore } from '../run/flow-store.js';
 import type { IntegrityMirror } from './integrity-mirror.js';
@@ -13,7 +14,7 @@ import {
   type VersionKey,
 } from './personal-views.js';
 import type { Database } from './schema.js';
-import { deleteVersion, readVersions, writeVersion } from './view-rows.js';
+import { isVersion, readVersions, writeVersion } from './view-rows.js';
 
 const LARGEST_VALUE = 256 * 1024;
 
@@ -21,6 +22,8 @@ const LARGEST_VALUE = 256 * 1024;
 interface Occasion {
   readonly user: string;
   readonly stored: PrivateVersion | undefined;
+  /** The revision that was last given, also to a version that has been discarded. */
+  readonly lastRevision: number;
   /** Why the user may not use the version, if so. */
   readonly bar: string | undefined;
   refuseFor(reason: string): never;
@@ -34,9 +37,10 @@ export function viewsIn(mirror: IntegrityMirror): PersonalViews {
   const barTo = (
     acting: Acting,
     { object, group }: VersionKey,
-    stored?: PrivateVersion,
+    stored: PrivateVersion | undefined,
+    barToSpace = barsToSpaces(mirror, acting, object),
   ): string | undefined =>
-    barToSpace(mirror, acting, object, group) ??
+    barToSpace(group) ??
     (among(acting.user as string, stored?.denied ?? []).length > 0
       ? `Condition 2 (denial): ${show(acting.user)} is denied the version of ${show(object)} that ${show(group)} keeps.`
       : undefined);
@@ -47,17 +51,15 @@ export function viewsIn(mirror: IntegrityMirror): PersonalViews {
     await mirror.refresh();
     const { user } = readActor(mirror.graph, actor);
     if (user === undefined) return [];
-    return usingStore(() =>
-      readVersions(mirror.db, user, [undefined, ...groupsAbove(mirror, user)], objects),
-    );
+    const spaces = [undefined, ...groupsAbove(mirror, user)];
+    return (await usingStore(() => readVersions(mirror.db, user, spaces, objects))).filter(isVersion);
   }
 
   function write(
     actor: Actor,
-    key: VersionKey,
+    { object, group }: VersionKey,
     decide: (occasion: Occasion) => (trx: Database) => Promise<void>,
   ): Promise<void> {
-    const { object, group } = key;
     if (typeof object !== 'string' || (group !== undefined && typeof group !== 'string'))
       refuse('A private version is named by "object" and, for that of a group, "group".', 'Make them text.');
     const { user } = readActor(mirror.graph, actor);
@@ -72,8 +74,11 @@ export function viewsIn(mirror: IntegrityMirror): PersonalViews {
     if (user === undefined) return refuseFor('The visitor is anonymous.');
     return mirror.write(
       (trx) => readVersions(trx, user, [group], [object]),
-      ([stored]) =>
-        decide({ user, stored, refuseFor, bar: barTo(readActor(mirror.graph, actor), key, stored) }),
+      (rows) => {
+        const stored = rows.find(isVersion);
+        const bar = barTo(readActor(mirror.graph, actor), { object, group }, stored);
+        return decide({ user, stored, lastRevision: rows[0]?.revision ?? 0, refuseFor, bar });
+      },
     );
   }
 
@@ -106,12 +111,14 @@ export function viewsIn(mirror: IntegrityMirror): PersonalViews {
         { object },
         ...groupsAbove(mirror, acting.user).map((group) => ({ object, group })),
       ];
+      const bars = barsToSpaces(mirror, acting, object);
       return keys.filter(
         (key) =>
           !barTo(
             acting,
             key,
             stored.find(({ group }) => group === key.group),
+            bars,
           ),
       );
     },
@@ -122,23 +129,26 @@ export function viewsIn(mirror: IntegrityMirror): PersonalViews {
       const value = checkValue(version.value);
       if (basedOn !== undefined && !Number.isInteger(basedOn))
         refuse(`"basedOn" is ${show(basedOn)}.`, 'Give a revision, as a number.');
-      return write(actor, version, ({ user, stored, bar, refuseFor }) => {
+      return write(actor, version, ({ user, stored, lastRevision, bar, refuseFor }) => {
         if (bar) refuseFor(bar);
         const { revision, author, denied } = stored ?? { revision: 0, author: user, denied: [] };
         if (basedOn !== undefined && basedOn !== revision) throw new VersionConflict();
         return (trx) =>
-          writeVersion(trx, user, { object, group, value, revision: revision + 1, author, denied });
+          writeVersion(trx, user, { object, group, value, revision: lastRevision + 1, author, denied });
       });
     },
 
     async discard(actor, key) {
       checkKeys(key, ['object', 'group'], 'The version', refuse);
+      const { object, group } = key;
       return write(actor, key, ({ user, stored, bar, refuseFor }) => {
-        if (bar && key.group !== undefined) refuseFor(bar);
+        if (bar && group !== undefined) refuseFor(bar);
         // Anybody could otherwise save it anew, without its list.
         if (stored?.denied.length && stored.author !== user)
           refuseFor('Only its author may discard a version that has a negative list.');
-        return (trx) => deleteVersion(trx, user, key);
+        return async (trx) => {
+          if (stored) await writeVersion(trx, user, { object, group, revision: stored.revision });
+        };
       });
     },
 
@@ -157,9 +167,14 @@ export function viewsIn(mirror: IntegrityMirror): PersonalViews {
           return refuseFor("Only its author and the security manager may change a version's negative list.");
         if (among(user, stored.denied).some((subject) => !denied.includes(subject)))
           refuseFor(`This would lift a denial of ${show(user)}. Nobody does that for themselves.`);
+        const [own] = among(user, denied);
+        if (own !== undefined && !isManager)
+          refusePolicy(
+            `Denying ${show(own)} would deny you too, and you could not take that back. Name others.`,
+          );
         return async (trx) => {
           await writeVersion(trx, user, { ...stored, denied });
-          const summary = `Denied the version of ${show(key.object)} that ${show(key.group)} keeps to ${denied.length > 0 ? showAll(denied) : 'nobody'}.`;
+          const summary = `Denied the version of ${show(stored.object)} that ${show(stored.group)} keeps to ${denied.length > 0 ? showAll(denied) : 'nobody'}.`;
           await mirror.audit.writeIn(trx, { kind: 'integrity', user, summary, details: { denied } });
         };
       });

@@ -91,6 +91,31 @@ describe('no one raises their own', () => {
       ['removeMember', 'students', 'boss'],
     ],
     ['behind a denial', [['deny', 'page', 'boss']], ['setClearance', 'page', 'boss', 'editing']],
+    [
+      "behind a group's lower clearance",
+      [['addMember', 'group1', 'boss']],
+      ['setClearance', 'course', 'boss', 'editing'],
+    ],
+    [
+      "as an author behind a group's lower clearance",
+      [['addMember', 'group1', 'boss']],
+      ['setAuthor', 'marks', 'boss'],
+    ],
+    ...[
+      ['removeMember', 'students', 'boss'],
+      ['removeGroup', 'students'],
+      ['detach', 'text', 'page'],
+      ['remove', 'page'],
+    ].map((step) => [
+      `by ${step[0]} behind a second denial`,
+      [
+        ['addMember', 'students', 'boss'],
+        ['deny', 'page', 'students'],
+        ['deny', 'text', 'boss'],
+        ['deny', 'course', 'boss'],
+      ],
+      step,
+    ]),
     ['by becoming the author', [], ['setAuthor', 'marks', 'boss']],
   ])('%s, though another manager may', async (_, setUp, [step, ...parts]) => {
     const { by, model } = await campus();
@@ -164,4 +189,14 @@ test('a change is made whole or not at all, and one that does nothing is not log
   await by('teacher').deny('marks', 'c');
   expect([model.toDocument(), await store.integrity.seed(CAMPUS)]).toEqual([before, false]);
   expect((await store.audit.list({ kind: 'integrity' })).map(({ user }) => user)).toEqual(['set-up']);
+});
+
+test('a manager at the foot of 8,000 nested groups makes a change that concerns them', async () => {
+  const groups = Object.fromEntries(
+    Array.from({ length: 8000 }, (_, at) => [`g${at}`, [at === 0 ? 'boss' : `g${at - 1}`]]),
+  );
+  const { by, views } = await campus({ groups, objects: { page: {} } });
+  expect(await grounds(by('boss').setClearance('page', 'g7999', 'editing'))).toMatch('raise the clearance');
+  await by('deputy').setClearance('page', 'g1', 'personalising');
+  expect((await views.spaces('boss', 'page')).map(({ group }) => group)).toEqual([undefined, 'g0', 'g1']);
 });

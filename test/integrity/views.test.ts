@@ -81,3 +81,32 @@ test('a value that cannot be kept is refused, and the one before stays', async (
   );
   expect((await views.list('a'))[0].value).toBe('text of a');
 });
+
+test('a save that is based on a discarded version does not replace the one made since', async () => {
+  const { views } = await personalised();
+  const [{ revision }] = await views.list('b');
+  await views.discard('a', SHARED);
+  expect(await views.list('b')).toEqual([]);
+  await views.save('a', { ...SHARED, value: 'anew', basedOn: 0 });
+  await expect(views.save('b', { ...SHARED, value: 'stale', basedOn: revision })).rejects.toThrow(
+    'has changed',
+  );
+  expect(await views.list('b')).toMatchObject([{ value: 'anew' }]);
+});
+
+test("the author of a group's version cannot shut themselves out of it", async () => {
+  const { views } = await personalised();
+  for (const subject of ['a', 'students'])
+    await expect(views.setDenied('a', SHARED, [subject])).rejects.toThrow('would deny you too');
+  expect(await views.list('a')).toHaveLength(2);
+});
+
+test('the version that is written is the one that was checked, though the caller reuses its key', async () => {
+  const { views, by } = await personalised();
+  await by('teacher').deny('page', 'a');
+  const key = { ...SHARED, value: 'changed' };
+  const saving = views.save('a', key);
+  key.object = 'marks';
+  await grounds(saving);
+  expect(await views.list('b')).toMatchObject([{ value: 'text of group1' }]);
+});
