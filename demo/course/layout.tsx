@@ -21,7 +21,7 @@ textarea{font:inherit;color:inherit;background:var(--card);border:1px solid var(
 .links a{white-space:normal}.text{white-space:pre-line}.panel h2 .tag,h1 .tag{font:400 .9rem system-ui,sans-serif;margin-left:.6rem;vertical-align:middle;white-space:nowrap}
 .views{margin:0 0 1.25rem}.views [aria-current]{color:var(--ink);font-weight:600;text-decoration:none}
 .acting{flex-wrap:nowrap;display:flex;align-items:center;gap:.6rem;max-width:100%}.acting label{white-space:nowrap}
-.acting select,.acting button{padding:.25rem .75rem;width:auto;min-width:0}header>.strip{padding-top:0}
+.acting select,.acting button{padding:.25rem .75rem;width:auto;min-width:0}.acting button{flex:none}header>.strip{padding-top:0}
 .denied{list-style:none;padding:0}.denied li{display:flex;justify-content:space-between;align-items:center;gap:1rem;padding:.3rem 0;overflow-wrap:anywhere}
 `.replaceAll('\n', '');
 

@@ -119,3 +119,10 @@ test('the manager enrols a student and sets a clearance in the console, but not 
   await student.goto('/pages/first-test/edit');
   expect(await heading(student)).toBe('Edit');
 });
+
+test('the button that switches groups keeps its word whole on a narrow screen', async () => {
+  const page = await (await university())('assistant1', '/');
+  await page.setViewportSize({ width: 375, height: 700 });
+  const height = async (name) => (await page.getByRole('button', { name }).boundingBox()).height;
+  expect(await height('Switch')).toBeLessThan(1.3 * (await height('Log off')));
+});
