@@ -92,15 +92,14 @@ if (wants('postgres') && !process.env.PGHOST)
 else if (wants('postgres')) {
   const [pool, schemas] = [new pg.Pool(), []];
   // The CPU time of the server's processes in µs, where it runs on this machine and that is Linux.
+  const times = new Map();
   const databaseTime = async () => {
     const { rows } = await pool.query('select pid from pg_stat_activity where pid <> pg_backend_pid()');
-    const times = rows.map(({ pid }) =>
-      readFile(`/proc/${pid}/schedstat`, 'utf8').then(
-        (text) => Number.parseInt(text, 10) / 1000,
-        () => 0,
-      ),
-    );
-    return (await Promise.all(times)).reduce((sum, time) => sum + time, 0);
+    for (const { pid } of rows) {
+      const text = await readFile(`/proc/${pid}/schedstat`, 'utf8').catch(() => undefined);
+      if (text) times.set(pid, Number.parseInt(text, 10) / 1000);
+    }
+    return [...times.values()].reduce((sum, time) => sum + time, 0);
   };
   const place = async () => {
     schemas.push(`bench_${process.pid}_${schemas.length}`);
