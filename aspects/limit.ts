@@ -83,9 +83,10 @@ export function limit(options: LimitOptions): Aspect {
     const charges = await (charging
       ? store.quotas.charge(account, { item, cost, expiresAt: endOfPeriod(now) }, allowance, now)
       : store.quotas.charges(account, now));
-    const paid = charges.find((charge) => charge.item === item);
+    // SQLite can hold a long item under its own name.
+    const paid = charges.find((charge) => charge.item === item || (!charging && charge.item === named));
     if (paid && charging) kept.hold(visit, account.subject, paid, () => store.quotas.refund(account, paid));
-    else if (paid && kept.has(account.subject, paid)) covered.add(visit);
+    else if (paid && (paid.item !== item || kept.has(account.subject, paid))) covered.add(visit);
     const left = toBalance(charges, allowance);
     visit.notes[name] = left;
     if (paid || (!charging && cost <= left.remaining)) return true;

@@ -47,7 +47,11 @@ export async function seedAccounts(
       throw error;
     }
   };
-  return (await Promise.all(names.map(seed))).flat();
+  const made: string[] = [];
+  // Two at a time, since hashing uses the threads that a new connection to PostgreSQL needs too.
+  for (let start = 0; start < names.length; start += 2)
+    made.push(...(await Promise.all(names.slice(start, start + 2).map(seed))).flat());
+  return made;
 }
 
 /** A field's value if the visitor sent one string, and else an empty one. */

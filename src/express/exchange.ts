@@ -171,6 +171,7 @@ export class Exchange implements Surroundings, Scope {
         context: this.request.visit?.context,
         params,
         method,
+        query: this.request.query,
       },
       blueprint,
       this.#base,

@@ -64,10 +64,10 @@ export class LiveVisit implements Visit {
   readonly node: string;
   readonly method: string;
   readonly params: Params;
+  readonly query: Input;
   context: string | undefined;
   readonly #inner: VisitState;
   #subject: Subject | undefined;
-  #query: Input | undefined;
 
   constructor(inner: VisitState, options: VisitOptions) {
     this.#inner = inner;
@@ -76,7 +76,7 @@ export class LiveVisit implements Visit {
     this.context = options.context;
     this.method = options.method ?? 'GET';
     this.params = options.params ?? NOTHING;
-    this.#query = options.query;
+    this.query = options.query ?? NOTHING;
   }
 
   get subject(): Subject | undefined {
@@ -85,12 +85,6 @@ export class LiveVisit implements Visit {
 
   set subject(subject: Subject | undefined) {
     this.#subject = toSubject(subject);
-  }
-
-  /** Express parses the query each time that it is asked, and most visits never need it. */
-  get query(): Input {
-    this.#query ??= this.#inner.query;
-    return this.#query;
   }
 
   get access(): Access {
@@ -183,7 +177,7 @@ export class VisitState {
   fields: Fields | undefined;
   notes: Record<string, unknown> | undefined;
   explanation: Explanation | undefined;
-  /** Set in a probe, which reports nothing, and does not have the query of the request around it. */
+  /** Set in a probe, which asks what would happen and so reports nothing. */
   quiet = false;
   #undo: UndoStack | undefined;
   #session: SessionPort | undefined;
@@ -211,10 +205,6 @@ export class VisitState {
   get undo(): UndoStack {
     this.#undo ??= new UndoStack(this.timeLimit);
     return this.#undo;
-  }
-
-  get query(): Input {
-    return (!this.quiet && this.surroundings.request?.query) || NOTHING;
   }
 
   get recorder(): Recorder | undefined {

@@ -67,8 +67,10 @@ async function borrow(given: Exclude<StoreLocation, string>): Promise<Connection
 
 /** The host and the database, without the user and the password. */
 function serverOf(url: string): string {
-  return URL.canParse(url)
-    ? `postgres://${new URL(url).host}${new URL(url).pathname}`
+  const parsed = URL.canParse(url) ? new URL(url) : undefined;
+  // A password with a bare slash or the like ends the host early, and would be printed as a part of it or of the path.
+  return parsed && !`${parsed.pathname}${parsed.search}${parsed.hash}`.includes('@')
+    ? `postgres://${parsed.host}${parsed.pathname}`
     : 'this PostgreSQL URL';
 }
 

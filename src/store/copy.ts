@@ -4,7 +4,7 @@ type Anything = Kysely<Record<string, Record<string, unknown>>>;
 
 /** What a copy has done. */
 export interface Copied {
-  /** How many rows each of the store's tables has. */
+  /** How many live rows each of the store's tables has. */
   readonly rows: ReadonlyMap<string, number>;
   /** The application's own tables, which stay behind. */
   readonly others: readonly string[];
@@ -39,8 +39,10 @@ export async function copyStore(from: Anything, to: Anything): Promise<Copied> {
 async function copyTable(source: Anything, target: Anything, table: string): Promise<number> {
   const batch: Record<string, unknown>[] = [];
   const flush = (): Promise<unknown> => target.insertInto(table).values(batch.splice(0)).execute();
+  const now = Date.now();
   let count = 0;
   for await (const row of source.selectFrom(table).selectAll().stream()) {
+    if (Number(row.expires_at) <= now) continue;
     count += 1;
     if (batch.push(row) === ROWS_A_QUERY) await flush();
   }

@@ -1,4 +1,6 @@
+import { sql } from 'kysely';
 import { usingStore } from '../run/flow-store.js';
+import { dialectName } from './dialect.js';
 import type { Database } from './schema.js';
 
 /** A counter's value, and when it returns to zero. */
@@ -19,6 +21,8 @@ export interface Counters {
   reset(name: string): Promise<void>;
 }
 
+const LOCK_TIMEOUT = '5s';
+
 /** Counters on a database. */
 export function countersIn(db: Database): Counters {
   return {
@@ -30,7 +34,7 @@ export function countersIn(db: Database): Counters {
           .values({ name, ...fresh })
           .onConflict((conflict) =>
             conflict.column('name').doUpdateSet((eb) => {
-              const ifLive = eb.case().when('gateweave_counters.expires_at', '>', now);
+              const ifLive = eb.case().when('gateweave_counters.expires_at', '>', Math.floor(now));
               return {
                 count: ifLive
                   .then(eb('gateweave_counters.count', '+', 1))
@@ -54,7 +58,10 @@ export function countersIn(db: Database): Counters {
     },
     async read(name, now) {
       const select = db.selectFrom('gateweave_counters').select('count').where('name', '=', name);
-      return (await usingStore(() => select.where('expires_at', '>', now).executeTakeFirst()))?.count ?? 0;
+      return (
+        (await usingStore(() => select.where('expires_at', '>', Math.floor(now)).executeTakeFirst()))
+          ?.count ?? 0
+      );
     },
     async reset(name) {
       await usingStore(() => db.deleteFrom('gateweave_counters').where('name', '=', name).execute());
@@ -64,9 +71,15 @@ export function countersIn(db: Database): Counters {
 
 /** Makes other transactions that take the same lock wait for this one. It must be the first statement. */
 export async function lock(trx: Database, ...name: string[]): Promise<void> {
+  // The server itself must give up waiting, or each request that timed out would leave a connection behind. Setting that
+  // inside this statement saves a round trip.
+  const count =
+    dialectName(trx) === 'postgres'
+      ? sql<number>`0 * length(set_config('lock_timeout', ${LOCK_TIMEOUT}, true))`
+      : 0;
   await trx
     .insertInto('gateweave_counters')
-    .values({ name: JSON.stringify(['lock', ...name]), count: 0, expires_at: 0 })
+    .values({ name: JSON.stringify(['lock', ...name]), count, expires_at: 0 })
     .onConflict((conflict) => conflict.column('name').doUpdateSet({ count: 0 }))
     .execute();
 }

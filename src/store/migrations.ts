@@ -23,7 +23,7 @@ const MIGRATIONS: readonly ((db: Database) => Promise<void>)[] = [
     await createTable(db, 'marks', ['scope', 'subject', 'value'], { expires_at: 'bigint' });
   },
   async (db) => {
-    await createTable(db, 'policy', ['id'], { revision: 'integer', document: 'text' });
+    await createTable(db, 'policy', ['id'], { revision: 'integer', stamp: 'text', document: 'text' });
     await createTable(db, 'policy_changes', ['revision'], {
       revision: 'integer',
       made_at: 'bigint',

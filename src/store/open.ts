@@ -1,12 +1,13 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import type { Store as ExpressSessionStore } from 'express-session';
-import type { Kysely } from 'kysely';
+import { type Expression, type Kysely, sql } from 'kysely';
 import { checkKeys, refuse } from '../model/problems.js';
 import { type FlowStore, usingStore } from '../run/flow-store.js';
 import { type Accounts, accountsIn } from './accounts.js';
 import { type Audit, AuditLog } from './audit.js';
 import { connect, type StoreLocation } from './connect.js';
 import { type Counters, countersIn } from './counters.js';
+import { dialectName } from './dialect.js';
 import { flowsIn, secretIn } from './flows.js';
 import { integrityIn, type StoredIntegrity } from './integrity.js';
 import { IntegrityMirror } from './integrity-mirror.js';
@@ -14,7 +15,7 @@ import { type Marks, marksIn } from './marks.js';
 import type { PersonalViews } from './personal-views.js';
 import { PolicyStore } from './policy.js';
 import { type Quotas, quotasIn } from './quotas.js';
-import { EXPIRING } from './schema.js';
+import { type Database, EXPIRING } from './schema.js';
 import { SessionStore } from './sessions.js';
 import type { StoredPolicy } from './stored-policy.js';
 import { viewsIn } from './views.js';
@@ -75,7 +76,7 @@ export async function openStore(location: StoreLocation, options: StoreOptions =
   let open = true;
   const sweep = async (): Promise<void> => {
     for (const table of EXPIRING) {
-      if (open) await usingStore(() => db.deleteFrom(table).where('expires_at', '<=', Date.now()).execute());
+      if (open) await usingStore(() => db.deleteFrom(table).where(expiredIn(db, table)).execute());
       await yieldToRequests();
     }
   };
@@ -101,4 +102,11 @@ export async function openStore(location: StoreLocation, options: StoreOptions =
       await close();
     },
   };
+}
+
+/** On PostgreSQL a sweep passes over locked rows. Waiting for one, it would hold all the others that it had reached. */
+function expiredIn(db: Database, table: string): Expression<boolean> {
+  const expired = sql<boolean>`expires_at <= ${Date.now()}`;
+  if (dialectName(db) !== 'postgres') return expired;
+  return sql`ctid = any(array(select ctid from ${sql.table(table)} where ${expired} for update skip locked))`;
 }

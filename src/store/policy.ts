@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { administratorsOf, withAdministrators } from '../policy/administrators.js';
 import type { PolicyDocument } from '../policy/document.js';
 import { applyDifference, type Difference, summarise } from '../policy/facts.js';
@@ -17,7 +18,7 @@ import {
   type Rewrite,
 } from './policy-change.js';
 import { prepared } from './prepared.js';
-import type { Database } from './schema.js';
+import type { Database, Tables } from './schema.js';
 import {
   type ChangeOptions,
   type PolicyChange,
@@ -32,17 +33,24 @@ const ROW = 'current';
 /** The note of a change that only makes an administrator. */
 export const FIRST_ADMINISTRATOR = 'gateweave admin create';
 
-type ChangedRow = (id: string, revision: number) => Promise<{ revision: number; document: string }[]>;
+type ChangedRow = (
+  id: string,
+  revision: number,
+  stamp: string,
+) => Promise<Omit<Tables['gateweave_policy'], 'id'>[]>;
 
 const changedRow = (db: Database): ChangedRow =>
   prepared(
     db,
     db
       .selectFrom('gateweave_policy')
-      .select(['revision', 'document'])
+      .select(['revision', 'stamp', 'document'])
       .where('id', '=', ROW)
-      .where('revision', '!=', 0),
+      .where((eb) => eb('revision', '!=', 0).or('stamp', '!=', '')),
   );
+
+/** The largest revision that PostgreSQL can be asked about. */
+const LAST_REVISION = 2 ** 31 - 1;
 
 /** The policy on a database: one row with the document, and one for each change. */
 export class PolicyStore implements StoredPolicy {
@@ -52,6 +60,8 @@ export class PolicyStore implements StoredPolicy {
   readonly #ifChanged: ChangedRow;
   readonly #needed = new Map<string, string>();
   #revision = 0;
+  /** Random for each write, since after a restore or a failover a revision's number can come twice. */
+  #stamp = '';
   /** The newest policy seen, as text until somebody needs it. */
   #latest: PolicyRevision | string = '{"roles":{}}';
   #queue: Promise<unknown> = Promise.resolve();
@@ -70,11 +80,11 @@ export class PolicyStore implements StoredPolicy {
 
   /** Reads the document if it has changed. */
   async refresh(db = this.#db): Promise<void> {
-    const known = this.#revision;
-    const [row] = await (db === this.#db ? this.#ifChanged : changedRow(db))(ROW, known);
-    // An answer that a newer one has overtaken is dropped. One below what was known means a restored backup.
-    if (row && (row.revision > this.#revision || row.revision < known))
-      [this.#revision, this.#latest] = [row.revision, row.document];
+    const known = this.#stamp;
+    const [row] = await (db === this.#db ? this.#ifChanged : changedRow(db))(ROW, this.#revision, known);
+    // An answer that a newer one has overtaken is dropped.
+    if (row && (row.revision > this.#revision || this.#stamp === known))
+      [this.#revision, this.#stamp, this.#latest] = [row.revision, row.stamp, row.document];
   }
 
   async current(): Promise<PolicyRevision> {
@@ -111,7 +121,7 @@ export class PolicyStore implements StoredPolicy {
     let query = this.#db
       .selectFrom('gateweave_policy_changes')
       .select(['revision', 'made_at', 'author', 'note', 'summary']);
-    if (before !== undefined) query = query.where('revision', '<', before);
+    if (before !== undefined) query = query.where('revision', '<', Math.min(before, LAST_REVISION));
     const page = query.orderBy('revision', 'desc').limit(pageSize(limit));
     const rows = await usingStore(() => page.execute());
     return rows.map(({ made_at, ...row }) => ({ ...row, at: new Date(Number(made_at)) }));
@@ -121,7 +131,7 @@ export class PolicyStore implements StoredPolicy {
     const query = this.#db
       .selectFrom('gateweave_policy_changes')
       .select('difference')
-      .where('revision', '=', revision);
+      .where('revision', '=', Math.min(revision, LAST_REVISION));
     const row = await usingStore(() => query.executeTakeFirst());
     return row && JSON.parse(row.difference);
   }
@@ -154,39 +164,44 @@ export class PolicyStore implements StoredPolicy {
     // Before the lock is taken, because a large policy takes a while.
     let ready = prepare(await this.current(), rewrite, options.basedOn, this.#needed);
     if (options.dryRun) return keepAdministrator(this.#db, ready.base, ready.next).then(() => ready.next);
+    const stamp = randomUUID();
     const refusal = await usingStore(() =>
       this.#db.transaction().execute(async (trx): Promise<[unknown] | undefined> => {
         await lock(trx, 'policy');
         await this.refresh(trx);
         try {
-          if (this.#revision !== ready.base.revision)
+          if (this.#compiled() !== ready.base)
             ready = prepare(this.#compiled(), rewrite, options.basedOn, this.#needed);
           await keepAdministrator(trx, ready.base, ready.next);
         } catch (error) {
           return [error];
         }
-        return void (ready.next === ready.base || (await this.#save(trx, ready, options)));
+        return void (ready.next === ready.base || (await this.#save(trx, ready, stamp, options)));
       }),
     );
     if (refusal) throw refusal[0];
     const { next } = ready;
-    if (next.revision >= this.#revision) [this.#revision, this.#latest] = [next.revision, next];
+    if (next !== ready.base && next.revision >= this.#revision)
+      [this.#revision, this.#stamp, this.#latest] = [next.revision, stamp, next];
     return next;
   }
 
   async #save(
     trx: Database,
     { next, difference }: Prepared,
+    stamp: string,
     { author, note = '' }: ChangeOptions,
   ): Promise<void> {
     const { revision } = next;
-    const row = { revision, document: JSON.stringify(next.document) };
+    const row = { revision, stamp, document: JSON.stringify(next.document) };
     const summary = summarise(difference);
     await trx
       .insertInto('gateweave_policy')
       .values({ id: ROW, ...row })
       .onConflict((conflict) =>
-        conflict.column('id').doUpdateSet((eb) => ({ revision, document: eb.ref('excluded.document') })),
+        conflict
+          .column('id')
+          .doUpdateSet((eb) => ({ revision, stamp, document: eb.ref('excluded.document') })),
       )
       .execute();
     await trx

@@ -9,7 +9,7 @@ export interface Pool {
   end(): Promise<void>;
 }
 
-const CONNECT_TIMEOUT = 3000;
+const CONNECT_TIMEOUT = 5000;
 /** Below a check's time limit, so that a database which hangs gives 503 as one that is down does. */
 const QUERY_TIMEOUT = 8000;
 /** What a query that sends a large policy gets on top, for each megabyte. */

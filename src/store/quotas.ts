@@ -31,13 +31,21 @@ export interface Quotas {
 
 /** The ledger on a database. */
 export function quotasIn(db: Database): Quotas {
-  const locked = <T>({ quota, subject }: QuotaAccount, work: (trx: Database) => Promise<T>): Promise<T> =>
-    usingStore(() =>
+  const turns = new Map<string, Promise<unknown>>();
+  // One subject's charges wait here, so that they hold one connection of the pool and not all. If one fails, so do those behind it.
+  const locked = <T>({ quota, subject }: QuotaAccount, work: (trx: Database) => Promise<T>): Promise<T> => {
+    const key = JSON.stringify([quota, subject]);
+    const transact = (): Promise<T> =>
       db.transaction().execute(async (trx) => {
         await lock(trx, 'quota', quota, subject);
         return work(trx);
-      }),
+      });
+    const turn: Promise<T> = (turns.get(key)?.then(transact) ?? transact()).finally(
+      () => turns.get(key) === turn && turns.delete(key),
     );
+    turns.set(key, turn);
+    return usingStore(() => turn);
+  };
 
   return {
     charges: liveIn(db),

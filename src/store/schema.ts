@@ -23,7 +23,7 @@ export interface Tables {
     expires_at: number;
   };
   gateweave_marks: { scope: string; subject: string; value: string; expires_at: number };
-  gateweave_policy: { id: string; revision: number; document: string };
+  gateweave_policy: { id: string; revision: number; stamp: string; document: string };
   gateweave_policy_changes: {
     revision: number;
     made_at: number;

@@ -56,6 +56,32 @@ test.each(['a pool', 'Kysely on PostgreSQL', 'Kysely on SQLite'])(
   },
 );
 
+test("a lock that is held on one subject's quota costs one connection, and holds up nobody else", async () => {
+  const url = await temporarySchema();
+  const store = await temporaryStore(url);
+  const charge = (subject, item) =>
+    store.quotas.charge(
+      { quota: 'q', subject },
+      { item, cost: 1, expiresAt: Date.now() + 600_000 },
+      99,
+      Date.now(),
+    );
+  for (const subject of ['bob', 'ann']) await charge(subject, 'first');
+  const holder = new pg.Client({ connectionString: url });
+  await holder.connect();
+  await holder.query("begin; select from gateweave_counters where name like '%ann%' for update");
+  const waiting = Promise.allSettled(
+    Array.from({ length: 30 }, (_, index) => charge('ann', `item ${index}`)),
+  );
+  await store.sweep();
+  expect(await charge('bob', 'second')).toHaveLength(2);
+  expect([...new Set((await waiting).map(({ reason }) => reason.message))]).toEqual([
+    expect.stringContaining('lock timeout'),
+  ]);
+  await holder.end();
+  expect(await charge('ann', 'second')).toHaveLength(2);
+});
+
 test('anything else is refused', async () => {
   for (const location of [{}, new pg.Client()])
     await expect(openStore(location)).rejects.toThrow(/a pg.Pool, or a Kysely/);
@@ -78,6 +104,7 @@ test('store copy moves a running site over: a session, a waiting flow and a quot
     stderr: expect.stringContaining('not copied: own'),
   });
   const { own: _own, ...tables } = dump(file);
+  tables.counters = tables.counters.filter(({ expires_at }) => expires_at > 0);
   const asText = (rows) =>
     rows
       .map((row) =>
@@ -102,7 +129,7 @@ test('a copy that fails half-way copies nothing, and a store of version 1 is cop
   const [file, url] = [temporaryFile(), await temporarySchema()];
   withDatabase(file, (database) =>
     database.exec(
-      `${readFileSync('test/store/version-1.sql', 'utf8')} insert into gateweave_marks values ('a', 'b', char(0), 1)`,
+      `${readFileSync('test/store/version-1.sql', 'utf8')} insert into gateweave_marks values ('a', 'b', char(0), 9007199254740991)`,
     ),
   );
   expect(gateweave(['store', 'copy', `sqlite:${file}`, url]).stderr).toMatch(

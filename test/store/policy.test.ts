@@ -50,6 +50,21 @@ describe('the stored policy', () => {
     ]);
   });
 
+  test('a revision whose number comes twice, as after a restore, is not taken for the first', async () => {
+    const url = await temporaryUrl();
+    const { store, policy } = await seeded(url);
+    const db = store.database();
+    const backup = await db.selectFrom('gateweave_policy').selectAll().executeTakeFirst();
+    await policy.change(add('ann boss'), by);
+    await db.updateTable('gateweave_policy').set(backup).execute();
+    await db.deleteFrom('gateweave_policy_changes').where('revision', '=', 2).execute();
+    await (await temporaryStore(url)).policy.change(add('dan viewer'), by);
+    expect([(await policy.current()).can(ann, 'delete', 'Task'), await policy.differenceOf(3e9)]).toEqual([
+      false,
+      undefined,
+    ]);
+  });
+
   test('a change that is refused, fails or does nothing leaves nothing', async () => {
     const { file, policy } = await seeded(temporaryFile());
     const stored = () => ({ ...dump(file), counters: [] });

@@ -52,6 +52,9 @@ describe('opening', () => {
     await expect(openStore('mysql://user:hunter2@localhost/db')).rejects.toThrow(
       /^(?!.*hunter2).*has mysql:/,
     );
+    await expect(openStore('postgres://user:12/hunter2@x/db?host=/nonexistent')).rejects.toThrow(
+      /^(?!.*hunter2)Cannot open/,
+    );
     for (const url of ['app.db', 'sqlite:', undefined])
       await expect(openStore(url)).rejects.toThrow(/sqlite:data\/app.db/);
   });
