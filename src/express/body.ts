@@ -2,7 +2,7 @@ import { parse } from 'node:querystring';
 import type { Request, Response } from 'express';
 import { isRecord, MAX_NESTING } from '../model/statechart.js';
 import type { Input } from '../model/visit.js';
-import { NOTHING } from '../run/live-visit.js';
+import { NOTHING } from '../run/visit-state.js';
 import { NOTICES, Refusal } from './refusal.js';
 
 /** The most that Gateweave reads of a body, in bytes. */

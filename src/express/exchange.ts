@@ -7,15 +7,9 @@ import { AccessDenied } from '../policy/violation.js';
 import { type Actor, ambient, type Scope } from '../run/ambient.js';
 import { isPromise, withDeadline } from '../run/deadline.js';
 import { StoreUnavailable } from '../run/flow-store.js';
-import {
-  NOT_LOADED,
-  NOTHING,
-  NotFound,
-  type Surroundings,
-  toSubject,
-  VisitState,
-} from '../run/live-visit.js';
+import { toSubject } from '../run/live-visit.js';
 import { currentPolicy } from '../run/run.js';
+import { NOT_LOADED, NOTHING, NotFound, type Surroundings, VisitState } from '../run/visit-state.js';
 import { Recorder } from '../trace/recorder.js';
 import type { WovenNode } from '../weave/blueprint.js';
 import { isJson } from './body.js';

@@ -2,9 +2,10 @@ import { compile, type ParamData, type PathFunction, pathToRegexp } from 'path-t
 import type { NavigationNode } from '../model/declare.js';
 import { ruleFor } from '../model/pageflow.js';
 import type { Form, PageVisit, Params, Problem, Status } from '../model/visit.js';
-import { LiveVisit, NOTHING, type VisitOptions, type VisitState } from '../run/live-visit.js';
+import { LiveVisit, type VisitOptions } from '../run/live-visit.js';
 import { probe } from '../run/run.js';
 import { findNode } from '../run/site.js';
+import { NOTHING, type VisitState } from '../run/visit-state.js';
 import type { Blueprint } from '../weave/blueprint.js';
 import { localUrl } from './url.js';
 

@@ -2,7 +2,7 @@ import { serialize } from 'node:v8';
 import type { Request } from 'express';
 import { secretsIn } from '../model/secrets.js';
 import type { Input, Problem } from '../model/visit.js';
-import { NOTHING } from '../run/live-visit.js';
+import { NOTHING } from '../run/visit-state.js';
 import { type Body, isJson, parseBody, readParsed, replaceBody } from './body.js';
 import { Refusal } from './refusal.js';
 

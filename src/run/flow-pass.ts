@@ -14,8 +14,8 @@ import {
   type Waiting,
 } from './flow.js';
 import { Journal } from './journal.js';
-import { NOTHING } from './live-visit.js';
 import { type Ending, Pass, type PassSetting } from './pass.js';
+import { NOTHING } from './visit-state.js';
 
 /** How a pass continues an earlier one. */
 export interface Continuation {

@@ -1,15 +1,9 @@
 import type { Request } from 'express';
-import type { NavigationNode } from '../model/declare.js';
-import type { Client, Explanation, Input, Params, Subject, Visit } from '../model/visit.js';
+import type { Client, Input, Params, Subject, Visit } from '../model/visit.js';
 import { type Access, BoundAccess } from '../policy/access.js';
-import type { Policy } from '../policy/policy.js';
 import type { PolicySource } from '../policy/source.js';
 import { REPORT, type Violation } from '../policy/violation.js';
-import type { Recorder } from '../trace/recorder.js';
-import { isPromise, withDeadline } from './deadline.js';
-import type { Fields } from './fields.js';
-import { LocalSession, type SessionPort } from './session.js';
-import { UndoStack } from './undo.js';
+import { NOTHING, type VisitState } from './visit-state.js';
 
 /** What a visit starts from. */
 export interface VisitOptions {
@@ -23,30 +17,6 @@ export interface VisitOptions {
   /** The form sent to the node itself. */
   readonly input?: Input;
 }
-
-/** What surrounds a visit: HTTP, or a test. */
-export interface Surroundings {
-  readonly session?: SessionPort;
-  readonly client?: Client;
-  readonly request?: Request;
-  readonly now?: () => number;
-  readonly recorder?: Recorder | undefined;
-  /** The one policy by which the whole request is judged. */
-  readonly policy?: Policy | undefined;
-  readonly authority?: Pick<PolicySource, 'report'> | undefined;
-}
-
-/** How a trace tells of `NotFound`. */
-export const NOT_LOADED = "the node's load found no item";
-
-/** The rejection of `visit.resource()` when `load` finds nothing. */
-export class NotFound extends Error {
-  override readonly name = 'NotFound';
-  readonly status = 404;
-}
-
-/** No fields. */
-export const NOTHING: Readonly<Record<string, never>> = Object.freeze({});
 
 /** Checks a subject from outside. A numeric id, as many user tables have, becomes a string. */
 export function toSubject(candidate: unknown): Subject | undefined {
@@ -163,113 +133,5 @@ export class LiveVisit implements Visit {
       this.subject = undefined;
       return this.#inner.session.end();
     };
-  }
-}
-
-/** The side of a visit that only the runtime sees. */
-export class VisitState {
-  readonly node: NavigationNode;
-  readonly surroundings: Surroundings;
-  readonly timeLimit: number;
-  /** An error stands for a body that could not be read: a rule about it must fail, and not see an empty form. */
-  readonly nodeInput: Input | Error;
-  /** Takes the place of the node's form from a page to the end of its layer. */
-  fields: Fields | undefined;
-  notes: Record<string, unknown> | undefined;
-  explanation: Explanation | undefined;
-  /** Set in a probe, which asks what would happen and so reports nothing. */
-  quiet = false;
-  #undo: UndoStack | undefined;
-  #session: SessionPort | undefined;
-  #resource: Promise<unknown> | undefined;
-
-  constructor(
-    node: NavigationNode,
-    timeLimit: number,
-    input: Input | Error = NOTHING,
-    surroundings: Surroundings = NOTHING,
-  ) {
-    this.node = node;
-    this.timeLimit = timeLimit;
-    this.nodeInput = input;
-    this.surroundings = surroundings;
-    // Set here so that every instance has one shape, which keeps the code that reads it fast.
-    this.fields = this.explanation = this.notes = undefined;
-  }
-
-  get session(): SessionPort {
-    this.#session ??= this.surroundings.session ?? new LocalSession();
-    return this.#session;
-  }
-
-  get undo(): UndoStack {
-    this.#undo ??= new UndoStack(this.timeLimit);
-    return this.#undo;
-  }
-
-  get recorder(): Recorder | undefined {
-    return this.surroundings.recorder;
-  }
-
-  /** What a trace may tell of a visit. */
-  dataFor({ params }: Visit): Record<string, unknown> {
-    return { params, input: this.nodeInput instanceof Error ? undefined : this.nodeInput, notes: this.notes };
-  }
-
-  /** How many undo functions are registered. */
-  get undoCount(): number {
-    return this.#undo?.size ?? 0;
-  }
-
-  /** The dormant roles that a subject has switched on in this session. An application without sessions has none. */
-  rolesChosenBy(subject: Subject | undefined): readonly string[] {
-    const { request } = this.surroundings;
-    if (request && !request.session) return [];
-    const choice = this.session.read().activeRoles as { user?: string; roles?: string[] } | undefined;
-    return (choice?.user === subject?.id && choice?.roles) || [];
-  }
-
-  /** Passes a refusal on to the trace, the audit log and the site's alarm. `log` is that of the model which refused. */
-  report(violation: Violation, log?: PolicySource['report']): void {
-    if (this.quiet) return;
-    const { authority, request, recorder } = this.surroundings;
-    if (recorder) recorder.grounds = violation.reason;
-    const located = { ...violation, node: this.node.name, address: request?.ip };
-    authority?.report(located);
-    log?.(located);
-  }
-
-  onAbort(undo: () => unknown): void {
-    if (typeof undo !== 'function')
-      throw new TypeError('visit.onAbort needs a function: onAbort(() => refund()).');
-    this.undo.push(this.recorder?.watch(undo) ?? undo);
-  }
-
-  load(visit: Visit): Promise<unknown> {
-    if (!this.#resource) {
-      this.#resource = this.#find(visit);
-      // A caller that does not wait for it must not bring the process down.
-      this.#resource.catch(() => {});
-    }
-    return this.#resource;
-  }
-
-  async #find(visit: Visit): Promise<unknown> {
-    const { name, load } = this.node;
-    if (!load) return undefined;
-    const fields = this.fields;
-    // `load` belongs to the node, whichever layer asks first, so it never sees a page's fields.
-    this.fields = undefined;
-    let loading: unknown;
-    try {
-      loading = load(visit);
-    } finally {
-      this.fields = fields;
-    }
-    const found = isPromise(loading)
-      ? await withDeadline(loading, this.timeLimit, `The load of "${name}"`)
-      : loading;
-    if (found === undefined || found === null) throw new NotFound(`"${name}" has no such item.`);
-    return found;
   }
 }

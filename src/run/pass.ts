@@ -6,7 +6,8 @@ import type { Layer, RestingState } from '../weave/layer.js';
 import { Cursor } from './cursor.js';
 import { isPromise, withDeadline } from './deadline.js';
 import { runInvocation } from './invoke.js';
-import { type LiveVisit, NOT_LOADED, NotFound, type VisitState } from './live-visit.js';
+import type { LiveVisit } from './live-visit.js';
+import { NOT_LOADED, NotFound, type VisitState } from './visit-state.js';
 
 /** How a pass ends. `paused` means that it stopped between two layers, to go on in the next request. */
 export type Ending = Status | 'paused';

@@ -9,9 +9,10 @@ import { actingAs, ambient } from './ambient.js';
 import { isPromise, withDeadline } from './deadline.js';
 import type { Flow } from './flow.js';
 import { type Continuation, FlowPass } from './flow-pass.js';
-import { LiveVisit, NOTHING, type Surroundings, type VisitOptions, VisitState } from './live-visit.js';
+import { LiveVisit, type VisitOptions } from './live-visit.js';
 import { type Ending, Pass, type PassSetting } from './pass.js';
 import { LocalSession } from './session.js';
+import { NOTHING, type Surroundings, VisitState } from './visit-state.js';
 
 /** Where a visit without HTTP stands. A run never changes; `send` gives the next one. */
 export interface Run {

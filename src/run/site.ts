@@ -7,8 +7,9 @@ import type { Listener } from '../trace/recorder.js';
 import type { Trace } from '../trace/trace.js';
 import { type Blueprint, drawBlueprint, type SiteOptions, type WovenNode } from '../weave/blueprint.js';
 import { compose } from '../weave/composite.js';
-import { NOTHING, type VisitOptions } from './live-visit.js';
+import type { VisitOptions } from './live-visit.js';
 import { currentPolicy, probe, type Run, startRun } from './run.js';
+import { NOTHING } from './visit-state.js';
 
 /** A woven site. Its rules never change. Each method takes a node or its name. */
 export interface Site {
