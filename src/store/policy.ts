@@ -95,7 +95,11 @@ export class PolicyStore implements StoredPolicy {
   async seed(document: PolicyDocument): Promise<boolean> {
     const current = await this.current();
     // The first administrator may have been made before the site's first start.
-    if (!(await this.history()).every(({ note }) => note === FIRST_ADMINISTRATOR)) return false;
+    if (!(await this.history()).every(({ note }) => note === FIRST_ADMINISTRATOR)) {
+      // Another server may have seeded it just now, and `weave` goes by what this one has read.
+      await this.refresh();
+      return false;
+    }
     const first =
       current.revision === 0 ? document : withAdministrators(document, administratorsOf(current)).document;
     try {
@@ -104,7 +108,7 @@ export class PolicyStore implements StoredPolicy {
         current.revision
       );
     } catch (error) {
-      if (error instanceof PolicyConflict) return false;
+      if (error instanceof PolicyConflict) return this.seed(document);
       throw error;
     }
   }

@@ -1,7 +1,8 @@
 import { node } from 'gateweave';
+import { roles } from 'gateweave/aspects';
 import { PolicyError } from 'gateweave/policy';
 import { openStore, PolicyConflict } from 'gateweave/store';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { MINUTE, stopClock } from '../support/clock.js';
 import { allow, ann, assign, TASKS } from '../support/policies.js';
 import { gate, siteOf } from '../support/sites.js';
@@ -48,6 +49,18 @@ describe('the stored policy', () => {
         summary: 'Added: "ann" has the role "boss" everywhere.',
       },
     ]);
+  });
+
+  test('a server that loses the race to seed can weave with the roles of the winner', async () => {
+    const url = await temporaryUrl();
+    const { policy } = await temporaryStore(url);
+    const history = policy.history.bind(policy);
+    vi.spyOn(policy, 'history').mockImplementationOnce(() => seeded(url).then(() => history()));
+    expect(await policy.seed(TASKS)).toBe(false);
+    const page = node('Page', {});
+    expect(siteOf([page], [roles({ role: 'boss', contains: [page] })], { policy }).layers(page)).toContain(
+      'Roles',
+    );
   });
 
   test('a revision whose number comes twice, as after a restore, is not taken for the first', async () => {
