@@ -79,7 +79,7 @@ export function catalogueOf({ resources: described = {}, attributes = [], site, 
     }
   };
   for (const layer of new Set([...site.nodes.values()].flatMap(({ layers }) => layers)))
-    for (const { requires } of layer.states.values()) if (requires && 'action' in requires) learn(requires);
+    for (const requires of layer.requirements) if ('action' in requires) learn(requires);
   for (const { permissions = [] } of Object.values(policy.document.roles)) permissions.forEach(learn);
   learn(MANAGE);
   return { resources, sources };

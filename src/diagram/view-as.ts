@@ -4,7 +4,7 @@ import { type Engine, engineOf } from '../policy/engine.js';
 import { type Role, reach } from '../policy/hierarchy.js';
 import type { Policy } from '../policy/policy.js';
 import { grantOf } from '../policy/review.js';
-import type { Blueprint, WovenNode } from '../weave/blueprint.js';
+import type { Blueprint } from '../weave/blueprint.js';
 import type { PageView } from './role-view.js';
 
 /** Whose eyes to look through: anybody with just this role, or a user in a context. */
@@ -39,7 +39,7 @@ export function viewAs({ nodes }: Blueprint, policy: Policy, viewer: Viewer): Pa
   const lowestFor = new Map<string, Role[]>();
 
   return [...nodes.values()].flatMap((woven): PageView | [] => {
-    const requirements = requirementsOf(woven);
+    const requirements = woven.layers.flatMap((layer) => layer.requirements);
     const extents = requirements.map((one) => extentOf(engine, one, one.contextual ? here : everywhere));
     if (extents.includes(undefined)) return [];
     const key = JSON.stringify(requirements);
@@ -61,10 +61,6 @@ export function viewAs({ nodes }: Blueprint, policy: Policy, viewer: Viewer): Pa
       restricted: extents.includes('some'),
     };
   });
-}
-
-function requirementsOf({ layers }: WovenNode): Requirement[] {
-  return layers.flatMap(({ states }) => [...states.values()].flatMap(({ requires }) => requires ?? []));
 }
 
 function extentOf(engine: Engine, requirement: Requirement, { held }: Standing): 'all' | 'some' | undefined {

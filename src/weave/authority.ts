@@ -29,15 +29,14 @@ export function readAuthority(
         `Add it to the policy first. ${suggest(role, known ?? [])}`,
       );
   };
-  for (const { member, states } of layers) {
-    for (const { requires } of states.values())
-      if (requires) need(label(member), 'roles' in requires ? requires.roles : []);
+  for (const { member, requirements } of layers) {
+    for (const requires of requirements) need(label(member), 'roles' in requires ? requires.roles : []);
     const roles = member.kind === 'node' ? checkPageflow(member as NavigationNode, nodes, report) : [];
     if (roles.length > 0) need(`The pageflow of "${member.name}"`, roles);
   }
   for (const { node, layers: around } of nodes.values()) {
-    const asker = around.find(({ states }) =>
-      [...states.values()].some(({ requires }) => requires && 'rows' in requires && requires.rows === 'one'),
+    const asker = around.find(({ requirements }) =>
+      requirements.some((one) => 'rows' in one && one.rows === 'one'),
     );
     if (asker && !node.load)
       report(

@@ -73,6 +73,11 @@ export class Layer {
     return [...this.states.values()].some((state) => state.kind === kind);
   }
 
+  /** What its checks ask of the policy. */
+  get requirements(): Requirement[] {
+    return [...this.states.values()].flatMap(({ requires }) => requires ?? []);
+  }
+
   /** The resting state at a path. */
   state(path: string): RestingState {
     const state = this.states.get(path);
