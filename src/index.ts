@@ -1,3 +1,4 @@
+export type { Run } from './flow/local-run.js';
 export {
   type Aspect,
   type AspectOptions,
@@ -24,7 +25,6 @@ export type {
   Visit,
 } from './model/visit.js';
 export type { VisitOptions } from './run/live-visit.js';
-export type { Run } from './run/run.js';
-export { type Site, weave } from './run/site.js';
+export { type Site, weave } from './site.js';
 export type { Trace, TraceStep } from './trace/trace.js';
-export type { SiteOptions } from './weave/blueprint.js';
+export type { SiteOptions } from './weave/woven-site.js';

@@ -1,17 +1,17 @@
 import type { Request, RequestHandler, Response } from 'express';
 import { readBuilt } from '../diagram/built.js';
 import { DRAWING_STYLES } from '../diagram/theme.js';
-import type { RouterOptions } from '../express/gate.js';
 import { router } from '../express/router.js';
+import type { RouterOptions } from '../express/router-options.js';
 import { toolGuard } from '../express/tool-guard.js';
 import { type Aspect, isAspect, type NavigationNode } from '../model/declare.js';
 import { checkKeys, refuse, suggest } from '../model/problems.js';
 import { toList } from '../model/statechart.js';
 import type { Awaitable, Subject } from '../model/visit.js';
-import { blueprintOf, type Site, weave } from '../run/site.js';
+import { type Site, weave, wovenSiteOf } from '../site.js';
 import type { Store } from '../store/open.js';
-import type { Blueprint } from '../weave/blueprint.js';
 import { Containment } from '../weave/containment.js';
+import type { WovenSite } from '../weave/woven-site.js';
 import { administrators } from './administrators.js';
 import { checkVocabulary, type Vocabulary } from './catalogue.js';
 import { PAGES, sectionsFor } from './contents.js';
@@ -49,24 +49,24 @@ const ASSETS = new Map([
  * app.use('/admin', admin(site, { store }));
  */
 export function admin(site: Site, options: AdminOptions): RequestHandler {
-  const blueprint = blueprintOf(site);
+  const wovenSite = wovenSiteOf(site);
   const { store, identify, users = store?.accounts, resources, attributes } = options ?? {};
   if (!store?.policy) refuse('admin() has no store.', 'Pass the result of await openStore(url).');
   checkKeys(options, KEYS, 'admin()', refuse);
   checkVocabulary(options);
-  const { policy = store.policy, onViolation, timeLimit } = blueprint.options;
+  const { policy = store.policy, onViolation, timeLimit } = wovenSite.options;
   if (policy !== store.policy)
     refuse(
       'The site has another policy than the one that the console would change.',
       'Pass store.policy to weave().',
     );
-  const protect = protectionOf(blueprint, options);
+  const protect = protectionOf(wovenSite, options);
 
   const setting: Setting = {
     store,
     db: store.database(),
-    site: blueprint,
-    sections: sectionsFor(blueprint),
+    site: wovenSite,
+    sections: sectionsFor(wovenSite),
     resources,
     attributes,
     findUser: (id) => users.find(id),
@@ -81,7 +81,7 @@ export function admin(site: Site, options: AdminOptions): RequestHandler {
     ...(timeLimit && { timeLimit }),
   });
   const admit =
-    protect.length > 0 ? toolGuard(blueprint, 'Gateweave console', protect, { store, identify }) : undefined;
+    protect.length > 0 ? toolGuard(wovenSite, 'Gateweave console', protect, { store, identify }) : undefined;
   const serve = router(own, {
     store,
     noticePage: notice,
@@ -108,7 +108,7 @@ async function sendAsset({ path }: Request, res: Response): Promise<void> {
     .send(await read?.());
 }
 
-function protectionOf({ options: site }: Blueprint, { protect, identify }: AdminOptions): Aspect[] {
+function protectionOf({ options: site }: WovenSite, { protect, identify }: AdminOptions): Aspect[] {
   const members = [...new Containment(site.aspects ?? [], refuse).members.keys()];
   const aspects = new Map(members.filter(isAspect).map((aspect) => [aspect.name, aspect]));
   const wanted = protect === undefined ? toList(aspects.get('AccessControl')) : toList(protect);

@@ -1,4 +1,4 @@
-import type { Blueprint } from '../weave/blueprint.js';
+import type { WovenSite } from '../weave/woven-site.js';
 import type { Section } from './desk.js';
 import { INTEGRITY_PAGES, integritySections } from './integrity/pages.js';
 import type { Page } from './page.js';
@@ -30,7 +30,7 @@ export const PAGES: readonly Page[] = [
 ];
 
 /** The navigation of the console for a site. */
-export function sectionsFor(site: Blueprint): Section[] {
+export function sectionsFor(site: WovenSite): Section[] {
   const groups = {
     People: {
       Users: 'Users',

@@ -4,7 +4,7 @@ import type { Engine } from '../policy/engine.js';
 import type { Store } from '../store/open.js';
 import type { Database } from '../store/schema.js';
 import type { PolicyRevision } from '../store/stored-policy.js';
-import type { Blueprint } from '../weave/blueprint.js';
+import type { WovenSite } from '../weave/woven-site.js';
 import type { Vocabulary } from './catalogue.js';
 
 /** A link in the console's navigation. */
@@ -19,7 +19,7 @@ export interface Setting extends Vocabulary {
   readonly store: Store;
   readonly db: Database;
   /** The application's site, not the console's own. */
-  readonly site: Blueprint;
+  readonly site: WovenSite;
   readonly sections: readonly Section[];
   readonly findUser: (id: string) => Awaitable<Subject | undefined>;
 }

@@ -4,7 +4,7 @@ import type { Request } from 'express';
 import { LARGEST_FILE, refuseLarge } from '../formats/decode.js';
 import type { Source } from '../formats/source.js';
 import { refusePolicy } from '../policy/policy-error.js';
-import { usingStore } from '../run/flow-store.js';
+import { usingStore } from '../run/store-failure.js';
 import type { Desk } from './desk.js';
 
 /** A file from a form. */

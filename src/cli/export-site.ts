@@ -1,5 +1,5 @@
 import { type DescriptorOptions, writeWebXml } from '../formats/servlet/web-xml.js';
-import { blueprintOf } from '../run/site.js';
+import { wovenSiteOf } from '../site.js';
 import { loadSite } from './load-site.js';
 import { runningModule } from './output.js';
 import { loadWholePolicy } from './policy-file.js';
@@ -15,7 +15,7 @@ export async function exportSite(
   }
   const policy = await loadWholePolicy(options.policy);
   const site = await runningModule(() => loadSite(file));
-  const { text, notes } = writeWebXml(blueprintOf(site), policy, options);
+  const { text, notes } = writeWebXml(wovenSiteOf(site), policy, options);
   for (const note of notes) console.error(`note: ${note}`);
   console.error(
     'note: Checks inside handlers and services are not in a descriptor. Port them with that code.',

@@ -1,7 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { blueprintOf, type Site } from '../run/site.js';
+import { type Site, wovenSiteOf } from '../site.js';
 
 /** Loads the site that a TypeScript or JavaScript module exports by default. */
 export async function loadSite(given: string): Promise<Site> {
@@ -46,7 +46,7 @@ function placeOf({ stack = '', name }: Error): string {
 
 function isSite(candidate: unknown): candidate is Site {
   try {
-    return Boolean(blueprintOf(candidate as Site));
+    return Boolean(wovenSiteOf(candidate as Site));
   } catch {
     return false;
   }

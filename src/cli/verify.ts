@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { checking } from '../formats/source.js';
 import { createPolicy, type Policy } from '../policy/policy.js';
 import { describeProblem, PolicyError } from '../policy/policy-error.js';
-import type { Site } from '../run/site.js';
+import type { Site } from '../site.js';
 import { type Claim, looksLikeClaim } from '../verify/claims.js';
 import { type AccessChange, diffMatrices } from '../verify/diff.js';
 import { type Matrix, matrix } from '../verify/matrix.js';

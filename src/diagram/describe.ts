@@ -10,12 +10,12 @@ import {
   transitionId,
   transitionsOf,
 } from '../model/statechart.js';
-import type { Blueprint } from '../weave/blueprint.js';
 import type { Layer } from '../weave/layer.js';
+import type { WovenSite } from '../weave/woven-site.js';
 import type { LayerModel, SiteModel, StateModel } from './model.js';
 
 /** Describes a site's nodes and machines. It calls none of the application's functions, and quotes none. */
-export function describeSite({ home, nodes }: Blueprint): SiteModel {
+export function describeSite({ home, nodes }: WovenSite): SiteModel {
   const woven = [...nodes.values()];
   return {
     home: home.name,

@@ -4,7 +4,7 @@ import { type Engine, engineOf } from '../policy/engine.js';
 import { type Role, reach } from '../policy/hierarchy.js';
 import type { Policy } from '../policy/policy.js';
 import { grantOf } from '../policy/review.js';
-import type { Blueprint } from '../weave/blueprint.js';
+import type { WovenSite } from '../weave/woven-site.js';
 import type { PageView } from './role-view.js';
 
 /** Whose eyes to look through: anybody with just this role, or a user in a context. */
@@ -24,7 +24,7 @@ export function colorOf({ document, roles }: Engine, role?: string): string {
 }
 
 /** The pages that a viewer's roles can reach. Checks that are not about roles are taken to pass. */
-export function viewAs({ nodes }: Blueprint, policy: Policy, viewer: Viewer): PageView[] {
+export function viewAs({ nodes }: WovenSite, policy: Policy, viewer: Viewer): PageView[] {
   const engine = engineOf(policy) as Engine;
   const alone = (role: Role): Standing => engine.directory.standingWith([role]);
   const standingIn = (context: string | undefined): Standing =>

@@ -1,14 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { Flow } from '../flow/flow.js';
 import type { Params } from '../model/visit.js';
-import type { Flow } from '../run/flow.js';
-import type { WovenNode } from '../weave/blueprint.js';
+import type { WovenNode } from '../weave/woven-site.js';
 import type { Body } from './body.js';
 import { deliver, type Handler } from './delivery.js';
 import type { Exchange } from './exchange.js';
-import { versionOf } from './gate.js';
 import { Journey } from './journey.js';
-import { isCrossSite, isSafe, isSpeculative } from './origin.js';
 import { NOTICES, Refusal } from './refusal.js';
+import { isCrossSite, isSafe, isSpeculative } from './request-kinds.js';
+import { versionOf } from './router-options.js';
 import { cookieNotSent } from './session.js';
 import { inputOf, keep, type Submission } from './submission.js';
 

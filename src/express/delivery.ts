@@ -1,8 +1,8 @@
 import type { NextFunction, Request, Response } from 'express';
 import type { UndoStack } from '../run/undo.js';
-import type { WovenNode } from '../weave/blueprint.js';
+import type { WovenNode } from '../weave/woven-site.js';
 import { type Exchange, intercepted } from './exchange.js';
-import { isSafe } from './origin.js';
+import { isSafe } from './request-kinds.js';
 
 /** Hands a request that reached `Showing` to its handler: the node's `show`, or the route behind a guard. */
 export type Handler = (woven: WovenNode, next: NextFunction) => unknown;

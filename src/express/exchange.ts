@@ -1,4 +1,5 @@
 import type { NextFunction, Request, Response } from 'express';
+import { currentPolicy } from '../flow/local-run.js';
 import type { NavigationNode } from '../model/declare.js';
 import type { Client, Form, Input, Params, Problem, Subject } from '../model/visit.js';
 import type { Policy } from '../policy/policy.js';
@@ -6,20 +7,19 @@ import type { PolicySource } from '../policy/source.js';
 import { AccessDenied } from '../policy/violation.js';
 import { type Actor, ambient, type Scope } from '../run/ambient.js';
 import { isPromise, withDeadline } from '../run/deadline.js';
-import { StoreUnavailable } from '../run/flow-store.js';
 import { toSubject } from '../run/live-visit.js';
-import { currentPolicy } from '../run/run.js';
+import { StoreUnavailable } from '../run/store-failure.js';
 import { NOT_LOADED, NOTHING, NotFound, type Surroundings, VisitState } from '../run/visit-state.js';
 import { Recorder } from '../trace/recorder.js';
-import type { WovenNode } from '../weave/blueprint.js';
+import type { WovenNode } from '../weave/woven-site.js';
 import { isJson } from './body.js';
 import { Cookies, digest } from './cookies.js';
-import type { Gate } from './gate.js';
 import { forbidFraming, keepPrivate } from './headers.js';
 import { HttpVisit } from './page-visit.js';
 import { plainPage } from './plain-page.js';
 import { describeRequest } from './recording.js';
 import { NOTICES, Refusal } from './refusal.js';
+import type { Gate } from './router-options.js';
 import { HttpSession } from './session.js';
 import { localUrl, urlKey } from './url.js';
 
@@ -70,7 +70,7 @@ export class Exchange implements Surroundings, Scope {
   }
 
   get authority(): PolicySource | undefined {
-    return this.gate.blueprint.authority;
+    return this.gate.wovenSite.authority;
   }
 
   /** Until it has been read there is no subject either, so a notice page can make do with the last one known. */
@@ -109,7 +109,7 @@ export class Exchange implements Surroundings, Scope {
 
   /** Traces this request for the site's observers, if there are any. */
   record({ layers }: WovenNode): void {
-    const { observers } = this.gate.blueprint;
+    const { observers } = this.gate.wovenSite;
     if (observers.size === 0) return;
     const recorder = new Recorder(layers);
     const describe = describeRequest(this.request, this.response);
@@ -131,7 +131,7 @@ export class Exchange implements Surroundings, Scope {
       this.#policy = policy;
       return this.#findSubject();
     };
-    const policy = currentPolicy(this.gate.blueprint);
+    const policy = currentPolicy(this.gate.wovenSite);
     return isPromise(policy) ? policy.then(take) : take(policy);
   }
 
@@ -146,7 +146,7 @@ export class Exchange implements Surroundings, Scope {
       this.identified = toSubject(subject);
     };
     return isPromise(found)
-      ? withDeadline(found, this.gate.blueprint.timeLimit, '"identify"').then(take)
+      ? withDeadline(found, this.gate.wovenSite.timeLimit, '"identify"').then(take)
       : take(found);
   }
 
@@ -155,8 +155,8 @@ export class Exchange implements Surroundings, Scope {
     node: NavigationNode,
     { params, method, input }: Asked,
   ): { visit: HttpVisit; inner: VisitState } {
-    const { blueprint } = this.gate;
-    const inner = new VisitState(node, blueprint.timeLimit, input, this);
+    const { wovenSite } = this.gate;
+    const inner = new VisitState(node, wovenSite.timeLimit, input, this);
     const visit = new HttpVisit(
       inner,
       // A guard further out may have found the context, and its denials must hold here too.
@@ -167,7 +167,7 @@ export class Exchange implements Surroundings, Scope {
         method,
         query: this.request.query,
       },
-      blueprint,
+      wovenSite,
       this.#base,
     );
     this.#visit = visit;
@@ -194,7 +194,7 @@ export class Exchange implements Surroundings, Scope {
   async present(problem: Problem, page = this.gate.noticePage, form?: Form): Promise<void> {
     const { request: req, response: res } = this;
     const visit =
-      this.#visit ?? this.beginVisit(this.gate.blueprint.home, { params: NOTHING, method: req.method }).visit;
+      this.#visit ?? this.beginVisit(this.gate.wovenSite.home, { params: NOTHING, method: req.method }).visit;
     Object.assign(visit, { problem, form });
     intercepted.add(res);
     this.#presented = [problem, page, form];

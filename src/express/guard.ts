@@ -3,19 +3,19 @@ import { isDeepStrictEqual } from 'node:util';
 import type { ErrorRequestHandler, NextFunction, Request, RequestHandler, Response } from 'express';
 import type { NavigationNode } from '../model/declare.js';
 import type { Params } from '../model/visit.js';
-import { findNode, type Site } from '../run/site.js';
-import type { WovenNode } from '../weave/blueprint.js';
+import { findNode, type Site } from '../site.js';
+import type { WovenNode } from '../weave/woven-site.js';
 import { arrive } from './arrival.js';
 import { readBody } from './body.js';
 import type { Handler } from './delivery.js';
 import { Exchange } from './exchange.js';
 import { acceptReplies, catchErrors, type ExpressRoute, routeOf } from './express-route.js';
-import { createGate, type RouterOptions } from './gate.js';
-import { isSafe } from './origin.js';
 import { toParams } from './page-visit.js';
 import { protecting } from './protection.js';
 import { NOTICES, Refusal } from './refusal.js';
 import { isReply, passOn, reply } from './reply.js';
+import { isSafe } from './request-kinds.js';
+import { createGate, type RouterOptions } from './router-options.js';
 import type { Submission } from './submission.js';
 
 /** A middleware that leaves the types of its route's parameters to Express. */
@@ -40,7 +40,7 @@ const onError: ErrorRequestHandler = (error, req, _res, next) => {
  */
 export function guard(site: Site, node: NavigationNode | string, options: RouterOptions = {}): Guard {
   const gate = createGate(site, options, 'guard()');
-  const woven = findNode(gate.blueprint, node);
+  const woven = findNode(gate.wovenSite, node);
   if (!woven.isProtected && woven.node.public !== true) {
     throw new TypeError(
       `Nothing protects "${woven.node.name}", so its guard would admit everyone. Put it in an aspect, or say public: true.`,

@@ -1,4 +1,4 @@
-export type { RouterOptions } from './gate.js';
 export { guard } from './guard.js';
 export { router } from './router.js';
+export type { RouterOptions } from './router-options.js';
 export { returnTo } from './url.js';

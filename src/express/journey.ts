@@ -1,18 +1,18 @@
 import { STATUS_CODES } from 'node:http';
+import type { Flow } from '../flow/flow.js';
+import type { Continuation, FlowPass } from '../flow/flow-pass.js';
+import type { Envelope } from '../flow/flow-seal.js';
+import { createPass, statusOf } from '../flow/local-run.js';
 import type { NavigationNode } from '../model/declare.js';
 import type { Form, Problem } from '../model/visit.js';
 import { isPromise } from '../run/deadline.js';
-import type { Flow } from '../run/flow.js';
-import type { Continuation, FlowPass } from '../run/flow-pass.js';
 import type { Ending, Pass } from '../run/pass.js';
-import { createPass, statusOf } from '../run/run.js';
-import type { WovenNode } from '../weave/blueprint.js';
+import type { WovenNode } from '../weave/woven-site.js';
 import { randomId } from './cookies.js';
 import type { Asked, Exchange } from './exchange.js';
-import { versionOf } from './gate.js';
 import { NOTICES } from './refusal.js';
+import { versionOf } from './router-options.js';
 import { lostWarning, type Submission } from './submission.js';
-import type { Envelope } from './vault.js';
 
 /** The hidden field in which a page carries its flow. */
 export const FLOW_FIELD = '_flow';
@@ -26,7 +26,7 @@ export class Journey {
   constructor(exchange: Exchange, woven: WovenNode, asked: Asked, continuation?: Continuation) {
     this.exchange = exchange;
     this.woven = woven;
-    const { stepLimit } = exchange.gate.blueprint;
+    const { stepLimit } = exchange.gate.wovenSite;
     const { visit, inner } = exchange.beginVisit(woven.node, asked);
     this.pass = createPass(woven, { layers: woven.layers, stepLimit, visit, inner }, continuation);
   }

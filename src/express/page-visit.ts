@@ -1,12 +1,12 @@
 import { compile, type ParamData, type PathFunction, pathToRegexp } from 'path-to-regexp';
+import { probe } from '../flow/local-run.js';
 import type { NavigationNode } from '../model/declare.js';
 import { ruleFor } from '../model/pageflow.js';
 import type { Form, PageVisit, Params, Problem, Status } from '../model/visit.js';
 import { LiveVisit, type VisitOptions } from '../run/live-visit.js';
-import { probe } from '../run/run.js';
-import { findNode } from '../run/site.js';
 import { NOTHING, type VisitState } from '../run/visit-state.js';
-import type { Blueprint } from '../weave/blueprint.js';
+import { findNode } from '../site.js';
+import type { WovenSite } from '../weave/woven-site.js';
 import { localUrl } from './url.js';
 
 /** The visit at `req.visit`. */
@@ -14,13 +14,13 @@ export class HttpVisit extends LiveVisit implements PageVisit {
   form: Form | undefined;
   problem: Problem | undefined;
   readonly #inner: VisitState;
-  readonly #blueprint: Blueprint;
+  readonly #wovenSite: WovenSite;
   readonly #base: string;
 
-  constructor(inner: VisitState, options: VisitOptions, blueprint: Blueprint, base: string) {
+  constructor(inner: VisitState, options: VisitOptions, wovenSite: WovenSite, base: string) {
     super(inner, options);
     this.#inner = inner;
-    this.#blueprint = blueprint;
+    this.#wovenSite = wovenSite;
     this.#base = base;
   }
 
@@ -29,7 +29,7 @@ export class HttpVisit extends LiveVisit implements PageVisit {
   }
 
   get home(): string {
-    const { path = '/' } = this.#blueprint.home;
+    const { path = '/' } = this.#wovenSite.home;
     return localUrl(this.#base + (/[:*{]/.test(path) ? '/' : path));
   }
 
@@ -39,7 +39,7 @@ export class HttpVisit extends LiveVisit implements PageVisit {
         (entry): entry is [string, string] => entry[1] !== undefined,
       );
       const search = given.length > 0 ? `?${new URLSearchParams(given)}` : '';
-      return localUrl(this.#base + pathOf(findNode(this.#blueprint, name).node, params) + search);
+      return localUrl(this.#base + pathOf(findNode(this.#wovenSite, name).node, params) + search);
     };
   }
 
@@ -61,10 +61,10 @@ export class HttpVisit extends LiveVisit implements PageVisit {
 
   get probe(): PageVisit['probe'] {
     return async (name, params = NOTHING): Promise<Status> => {
-      const [blueprint, { surroundings }] = [this.#blueprint, this.#inner];
+      const [wovenSite, { surroundings }] = [this.#wovenSite, this.#inner];
       return probe({
-        blueprint,
-        woven: findNode(blueprint, name),
+        wovenSite,
+        woven: findNode(wovenSite, name),
         options: { subject: this.subject, params },
         surroundings,
       });

@@ -1,4 +1,4 @@
-import type { Site } from '../run/site.js';
+import type { Site } from '../site.js';
 
 /** What a middleware does: it guards what follows, only takes replies for a guard, or serves the nodes of a site. */
 export type Protection = 'guard' | 'replies' | Site;

@@ -1,7 +1,7 @@
 import { createHmac, randomBytes } from 'node:crypto';
+import { dropOldest } from '../flow/memory-flows.js';
 import type { Input } from '../model/visit.js';
 import type { Exchange } from './exchange.js';
-import { dropOldest } from './memory-flows.js';
 
 /** What a reply handed to the browser: a redirect with a ticket, or else a page. */
 export interface Handover {

@@ -1,8 +1,8 @@
 import { BODY_LIMIT, type Body, isForm } from './body.js';
 import type { Exchange } from './exchange.js';
 import { FLOW_FIELD } from './journey.js';
-import { isCrossSite } from './origin.js';
 import { NOTICES, Refusal } from './refusal.js';
+import { isCrossSite } from './request-kinds.js';
 
 import { type Outlet, Resumption, restart, usableUntil } from './resumption.js';
 
@@ -28,7 +28,7 @@ export async function reply(exchange: Exchange, body: Body, outlet: Outlet): Pro
   exchange.keepPrivate();
   const { [FLOW_FIELD]: sealed, event, ...input } = body.input;
   const envelope = await gate.vault.open(sealed, exchange.binding);
-  const woven = envelope && gate.blueprint.nodes.get(envelope.node);
+  const woven = envelope && gate.wovenSite.nodes.get(envelope.node);
   if (exchange.recorder) {
     const { target, flow } = exchange.recorder;
     Object.assign(exchange.recorder, {

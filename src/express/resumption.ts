@@ -1,17 +1,17 @@
+import type { Flow } from '../flow/flow.js';
+import type { FlowPass } from '../flow/flow-pass.js';
+import type { Envelope } from '../flow/flow-seal.js';
+import { checkOffer } from '../flow/local-run.js';
 import type { Awaitable, Input } from '../model/visit.js';
-import type { Flow } from '../run/flow.js';
-import type { FlowPass } from '../run/flow-pass.js';
-import { checkOffer } from '../run/run.js';
-import type { WovenNode } from '../weave/blueprint.js';
+import type { WovenNode } from '../weave/woven-site.js';
 import { TICKET_LIFETIME } from './cookies.js';
 import { deliver, type Handler } from './delivery.js';
 import type { Exchange } from './exchange.js';
-import { versionOf } from './gate.js';
 import { Journey } from './journey.js';
 import { NOTICES, Refusal } from './refusal.js';
 import type { Handover } from './repeats.js';
+import { versionOf } from './router-options.js';
 import { inputOf, lostNotice, restore, type Submission } from './submission.js';
-import type { Envelope } from './vault.js';
 
 /** What the router or guard that received a reply can do with it. */
 export interface Outlet {

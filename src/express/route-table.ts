@@ -1,6 +1,6 @@
 import { type MatchFunction, match, type ParamData } from 'path-to-regexp';
 import { methodsOf, patternOf } from '../model/routes.js';
-import type { WovenNode } from '../weave/blueprint.js';
+import type { WovenNode } from '../weave/woven-site.js';
 import { NOTICES, Refusal } from './refusal.js';
 
 /** A node's path and methods. */

@@ -1,17 +1,17 @@
 import type { RequestHandler } from 'express';
 import type { Show } from '../model/declare.js';
 import { quoted } from '../model/problems.js';
-import type { Site } from '../run/site.js';
+import type { Site } from '../site.js';
 import { arrive } from './arrival.js';
 import { readBody } from './body.js';
 import type { Handler } from './delivery.js';
 import { Exchange } from './exchange.js';
-import { createGate, type RouterOptions } from './gate.js';
-import { isSafe } from './origin.js';
 import { toParams } from './page-visit.js';
 import { protecting } from './protection.js';
 import { isReply, passOn, reply } from './reply.js';
+import { isSafe } from './request-kinds.js';
 import { RouteTable } from './route-table.js';
+import { createGate, type RouterOptions } from './router-options.js';
 
 /**
  * Serves every node that has a path, as one Express middleware. Other requests pass on untouched.
@@ -27,7 +27,7 @@ export function router(site: Site, options: RouterOptions = {}): RequestHandler 
       `These nodes have a path and no "show": ${quoted(blank)}. Add it, or drop the path and use guard().`,
     );
   }
-  const table = new RouteTable(gate.blueprint.nodes.values());
+  const table = new RouteTable(gate.wovenSite.nodes.values());
   return protecting<RequestHandler>(site, function gateweave(req, res, next) {
     const exchange = new Exchange(gate, req.baseUrl, req, res, next);
     exchange.conduct(() => route(exchange, table));

@@ -1,11 +1,11 @@
 import { promisify } from 'node:util';
 import type { Request } from 'express';
 import type { Session } from 'express-session';
-import { usingStore } from '../run/flow-store.js';
+import { dropOldest } from '../flow/memory-flows.js';
 import type { SessionPort } from '../run/session.js';
+import { usingStore } from '../run/store-failure.js';
 import { NOTHING } from '../run/visit-state.js';
 import { digest, randomId } from './cookies.js';
-import { dropOldest } from './memory-flows.js';
 import { NOTICES, Refusal } from './refusal.js';
 
 type Values = Readonly<Record<string, unknown>>;

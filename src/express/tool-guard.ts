@@ -1,16 +1,16 @@
 import type { RequestHandler } from 'express';
 import { type Aspect, isAspect, node } from '../model/declare.js';
-import { siteOf } from '../run/site.js';
-import { type Blueprint, drawBlueprint } from '../weave/blueprint.js';
-import type { RouterOptions } from './gate.js';
+import { siteOf } from '../site.js';
+import { type WovenSite, weaveSite } from '../weave/woven-site.js';
 import { guard } from './guard.js';
+import type { RouterOptions } from './router-options.js';
 
 /**
  * Puts a site's aspects around one of Gateweave's own tools. It weaves the site once more with the tool as a node, so that
  * the aspects' pages find the nodes that they link to.
  */
 export function toolGuard(
-  { options }: Blueprint,
+  { options }: WovenSite,
   name: string,
   aspects: readonly Aspect[],
   guardOptions: RouterOptions,
@@ -28,7 +28,7 @@ export function toolGuard(
     aspects: [...(options.aspects ?? []), ...aspects],
   };
   return guard(
-    siteOf(drawBlueprint(extended, new Map(aspects.map((aspect) => [aspect, gate])))),
+    siteOf(weaveSite(extended, new Map(aspects.map((aspect) => [aspect, gate])))),
     gate,
     guardOptions,
   );

@@ -1,13 +1,13 @@
 import type { Request, RequestHandler, Response } from 'express';
 import { describeSite } from '../diagram/describe.js';
-import type { RouterOptions } from '../express/gate.js';
-import { isCrossSite } from '../express/origin.js';
+import { isCrossSite } from '../express/request-kinds.js';
+import type { RouterOptions } from '../express/router-options.js';
 import { toolGuard } from '../express/tool-guard.js';
 import { localUrl } from '../express/url.js';
 import type { Aspect } from '../model/declare.js';
 import { checkKeys, refuse } from '../model/problems.js';
 import { toList } from '../model/statechart.js';
-import { blueprintOf, type Site } from '../run/site.js';
+import { type Site, wovenSiteOf } from '../site.js';
 import { ASSETS } from './assets.js';
 import { History } from './history.js';
 import { isDirectLoopback } from './loopback.js';
@@ -41,7 +41,7 @@ const notFound = (_req: Request, res: Response): void => void res.status(404).ty
  * app.use('/_gateweave', inspector(site));
  */
 export function inspector(site: Site, options: InspectorOptions = {}): RequestHandler {
-  const blueprint = blueprintOf(site);
+  const wovenSite = wovenSiteOf(site);
   const { protect, store, identify, history: capacity = 500 } = options;
   checkKeys(options, ['protect', 'store', 'identify', 'history'], 'inspector()', refuse);
   if (!(Number.isInteger(capacity) && capacity > 0 && capacity <= MOST_HISTORY)) {
@@ -51,7 +51,7 @@ export function inspector(site: Site, options: InspectorOptions = {}): RequestHa
   const admit =
     protect === undefined
       ? admitLoopback
-      : toolGuard(blueprint, 'Gateweave inspector', toList(protect), { store, identify });
+      : toolGuard(wovenSite, 'Gateweave inspector', toList(protect), { store, identify });
   const history = new History(capacity);
   site.observe((trace) => history.add(trace));
   let model: string | undefined;
@@ -68,9 +68,9 @@ export function inspector(site: Site, options: InspectorOptions = {}): RequestHa
     if (asset) return res.type(asset.type).send(await asset.read());
     if (path === '/traces.json')
       return res.type('json').send(history.after(Number.parseInt(String(req.query.after), 10)));
-    if (path === '/view.json') return res.json(await answerViewAs(blueprint, req.query));
+    if (path === '/view.json') return res.json(await answerViewAs(wovenSite, req.query));
     if (path !== '/site.json') return notFound(req, res);
-    model ??= JSON.stringify(describeSite(blueprint));
+    model ??= JSON.stringify(describeSite(wovenSite));
     return res.type('json').send(model);
   };
   return (req, res, next) =>

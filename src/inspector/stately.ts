@@ -1,6 +1,6 @@
 import { pathToStateValue, type StateValue } from 'xstate';
 import { machineConfig } from '../diagram/config.js';
-import type { Site } from '../run/site.js';
+import type { Site } from '../site.js';
 import type { Trace, TraceStep } from '../trace/trace.js';
 
 /** The part of an inspector from `@statelyai/inspect` that the bridge calls. */

@@ -53,7 +53,6 @@ const namesOf = (roles: Iterable<Role>): string[] => [...roles].map(({ name }) =
 
 /** The `Access` that a policy or a visit gives. */
 export class BoundAccess implements Access {
-  readonly policy: Policy;
   readonly subject: Principal | undefined;
   readonly context: string | undefined;
   readonly #bearings: Bearings;
@@ -63,7 +62,6 @@ export class BoundAccess implements Access {
 
   constructor(bearings: Bearings, context: string | undefined) {
     const { policy, subject, activeRoles, chosen } = bearings;
-    this.policy = policy;
     this.subject = subject;
     this.context = context;
     this.#bearings = bearings;
@@ -77,6 +75,11 @@ export class BoundAccess implements Access {
     }
     this.#dormant = plain.dormant.filter((role) => !standing.activated.includes(role));
     this.#standing = standing === plain ? plain : { ...standing, dormant: this.#dormant };
+  }
+
+  /** A getter, so that serialising, copying or logging an access tells nothing about other subjects. */
+  get policy(): Policy {
+    return this.#bearings.policy;
   }
 
   get roles(): string[] {

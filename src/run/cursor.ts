@@ -1,9 +1,9 @@
+import type { Position } from '../flow/flow.js';
 import { quoted } from '../model/problems.js';
 import type { Input, Visit } from '../model/visit.js';
 import type { Recorder } from '../trace/recorder.js';
 import type { Arrival, Layer, Move, RestingState } from '../weave/layer.js';
-import type { Invocation, LayerData } from '../weave/oracle.js';
-import type { Position } from './flow.js';
+import type { Invocation, LayerData } from '../weave/transition-resolver.js';
 
 /** A place in one layer's machine. It follows the remembered table where it can, and asks XState where not. */
 export class Cursor {

@@ -1,6 +1,6 @@
 import { createActor, toPromise } from 'xstate';
 import type { Input } from '../model/visit.js';
-import type { Invocation } from '../weave/oracle.js';
+import type { Invocation } from '../weave/transition-resolver.js';
 import { withDeadline } from './deadline.js';
 
 /** Runs an invoked promise, and gives the event with which XState reports its end. A time-out rejects. */

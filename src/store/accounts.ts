@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { Subject } from '../model/visit.js';
-import { usingStore } from '../run/flow-store.js';
+import { usingStore } from '../run/store-failure.js';
 import { insertNew } from './insert-new.js';
 import { hashPassword, verifyPassword } from './passwords.js';
 import { prepared } from './prepared.js';

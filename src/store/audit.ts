@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { Violation } from '../policy/violation.js';
-import { usingStore } from '../run/flow-store.js';
+import { usingStore } from '../run/store-failure.js';
 import { pageSize } from './page-size.js';
 import type { Database } from './schema.js';
 

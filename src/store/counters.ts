@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import { usingStore } from '../run/flow-store.js';
+import { usingStore } from '../run/store-failure.js';
 import { dialectName } from './dialect.js';
 import type { Database } from './schema.js';
 

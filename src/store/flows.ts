@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import type { FlowStore } from '../run/flow-store.js';
+import type { FlowStore } from '../flow/flow-store.js';
 import { insertNew } from './insert-new.js';
 import type { Database } from './schema.js';
 

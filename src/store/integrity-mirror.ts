@@ -3,7 +3,7 @@ import { Graph } from '../integrity/graph.js';
 import { isManagerIn } from '../integrity/integrity.js';
 import type { Ground } from '../integrity/transition.js';
 import type { Policy } from '../policy/policy.js';
-import { usingStore } from '../run/flow-store.js';
+import { usingStore } from '../run/store-failure.js';
 import type { AuditLog } from './audit.js';
 import { lock } from './counters.js';
 import { readSince, revisionReader } from './integrity-rows.js';

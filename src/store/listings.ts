@@ -1,6 +1,6 @@
 // What the console and the command ask of the store, beyond what a site needs.
 import { type Expression, type SqlBool, sql } from 'kysely';
-import { usingStore } from '../run/flow-store.js';
+import { usingStore } from '../run/store-failure.js';
 import { lock } from './counters.js';
 import { dialectName } from './dialect.js';
 import type { QuotaAccount } from './quotas.js';

@@ -1,8 +1,9 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import type { Store as ExpressSessionStore } from 'express-session';
 import { type Expression, type Kysely, sql } from 'kysely';
+import type { FlowStore } from '../flow/flow-store.js';
 import { checkKeys, refuse } from '../model/problems.js';
-import { type FlowStore, usingStore } from '../run/flow-store.js';
+import { usingStore } from '../run/store-failure.js';
 import { type Accounts, accountsIn } from './accounts.js';
 import { type Audit, AuditLog } from './audit.js';
 import { connect, type StoreLocation } from './connect.js';

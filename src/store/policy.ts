@@ -5,7 +5,7 @@ import { applyDifference, type Difference, summarise } from '../policy/facts.js'
 import { compilePolicy } from '../policy/policy.js';
 import { refusePolicy } from '../policy/policy-error.js';
 import { type PolicySource, SOURCE } from '../policy/source.js';
-import { usingStore } from '../run/flow-store.js';
+import { usingStore } from '../run/store-failure.js';
 import type { AuditLog } from './audit.js';
 import { lock } from './counters.js';
 import { pageSize } from './page-size.js';

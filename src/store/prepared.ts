@@ -1,5 +1,5 @@
 import type { Compilable } from 'kysely';
-import { usingStore } from '../run/flow-store.js';
+import { usingStore } from '../run/store-failure.js';
 import type { Database } from './schema.js';
 
 /**

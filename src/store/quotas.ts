@@ -1,4 +1,4 @@
-import { usingStore } from '../run/flow-store.js';
+import { usingStore } from '../run/store-failure.js';
 import { lock } from './counters.js';
 import { prepared } from './prepared.js';
 import type { Database } from './schema.js';

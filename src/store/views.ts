@@ -5,7 +5,7 @@ import { checkObjects, transition } from '../integrity/transition.js';
 import { checkKeys, refuse } from '../model/problems.js';
 import { refusePolicy } from '../policy/policy-error.js';
 import { show, showAll } from '../policy/words.js';
-import { usingStore } from '../run/flow-store.js';
+import { usingStore } from '../run/store-failure.js';
 import type { IntegrityMirror } from './integrity-mirror.js';
 import {
   type PersonalViews,

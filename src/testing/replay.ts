@@ -1,4 +1,4 @@
-import { blueprintOf, type Site, siteOf } from '../run/site.js';
+import { type Site, siteOf, wovenSiteOf } from '../site.js';
 import { assertCounterexample, type Counterexample } from '../verify/counterexample.js';
 import { scripted } from './script.js';
 import { type Visitor, visitor } from './visitor.js';
@@ -12,7 +12,7 @@ import { type Visitor, visitor } from './visitor.js';
  */
 export async function replay(site: Site, counterexample: Counterexample | undefined): Promise<Visitor> {
   assertCounterexample(counterexample);
-  const puppet = visitor(siteOf(scripted(blueprintOf(site), counterexample)));
+  const puppet = visitor(siteOf(scripted(wovenSiteOf(site), counterexample)));
   await puppet.follow(counterexample);
   return puppet;
 }

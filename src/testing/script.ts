@@ -1,12 +1,12 @@
 import type { Binding } from '../model/bindings.js';
 import { readStatechart } from '../model/statechart.js';
 import type { Input, Visit } from '../model/visit.js';
-import { findNode } from '../run/site.js';
+import { findNode } from '../site.js';
 import type { Counterexample, CounterexampleStep } from '../verify/counterexample.js';
 import { StandIn } from '../verify/stand-in.js';
-import type { Blueprint } from '../weave/blueprint.js';
 import { Layer, type Move, type RestingState } from '../weave/layer.js';
-import type { LayerData } from '../weave/oracle.js';
+import type { LayerData } from '../weave/transition-resolver.js';
+import type { WovenSite } from '../weave/woven-site.js';
 
 /** The steps of one layer, and the one at which its machine rests. */
 interface Script {
@@ -68,8 +68,8 @@ class ScriptedLayer extends Layer {
 }
 
 /** A site of the counterexample's one node, in which no function of the application is left. */
-export function scripted(blueprint: Blueprint, { node, steps }: Counterexample): Blueprint {
-  const woven = findNode(blueprint, node);
+export function scripted(wovenSite: WovenSite, { node, steps }: Counterexample): WovenSite {
+  const woven = findNode(wovenSite, node);
   const layers = woven.layers.map((layer) => {
     const script = { steps: steps.filter((step) => step.layer === layer.name), at: 0 };
     const standIn = new StandIn(layer.chart, async () => {
@@ -78,7 +78,7 @@ export function scripted(blueprint: Blueprint, { node, steps }: Counterexample):
     return new ScriptedLayer(layer, standIn, script);
   });
   return {
-    ...blueprint,
+    ...wovenSite,
     nodes: new Map([[node, { ...woven, layers }]]),
     authority: undefined,
     observers: new Set(),

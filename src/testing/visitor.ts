@@ -1,14 +1,14 @@
 import { AssertionError } from 'node:assert';
+import { type LocalRequest, type LocalRun, type Run, startRun } from '../flow/local-run.js';
 import type { NavigationNode } from '../model/declare.js';
 import { suggest } from '../model/problems.js';
 import type { Input, Subject } from '../model/visit.js';
 import type { VisitOptions } from '../run/live-visit.js';
-import { type Errand, type LocalRun, type Run, startRun } from '../run/run.js';
 import { LocalSession } from '../run/session.js';
-import { blueprintOf, findNode, type Site } from '../run/site.js';
+import { findNode, type Site, wovenSiteOf } from '../site.js';
 import type { Trace, TraceStep } from '../trace/trace.js';
 import { assertCounterexample, type Counterexample } from '../verify/counterexample.js';
-import type { Blueprint, WovenNode } from '../weave/blueprint.js';
+import type { WovenNode, WovenSite } from '../weave/woven-site.js';
 
 /** The options of `visitor`. */
 export interface VisitorOptions {
@@ -56,7 +56,7 @@ export interface Visitor {
  * reader.assertShown();
  */
 export function visitor(site: Site, options: VisitorOptions = {}): Visitor {
-  return new TestVisitor(blueprintOf(site), options);
+  return new TestVisitor(wovenSiteOf(site), options);
 }
 
 /** How far a request has gone along some steps, from one of them. A reply first runs the layers around its page again. */
@@ -78,7 +78,7 @@ function agreement(
 }
 
 class TestVisitor implements Visitor {
-  readonly #blueprint: Blueprint;
+  readonly #wovenSite: WovenSite;
   readonly #subject: Subject | undefined;
   readonly #session = new LocalSession();
   #time: number;
@@ -86,15 +86,15 @@ class TestVisitor implements Visitor {
   #run: LocalRun | undefined;
   #requests: { label: string; steps: TraceStep[] }[] = [];
 
-  constructor(blueprint: Blueprint, { subject, now = Date.now() }: VisitorOptions) {
-    this.#blueprint = blueprint;
+  constructor(wovenSite: WovenSite, { subject, now = Date.now() }: VisitorOptions) {
+    this.#wovenSite = wovenSite;
     this.#subject = subject;
     this.#time = Number(now);
   }
 
   async visit(node: NavigationNode | string, options: VisitOptions = {}): Promise<Run> {
     this.#target = {
-      woven: findNode(this.#blueprint, node),
+      woven: findNode(this.#wovenSite, node),
       options: { ...options, subject: this.#subject },
     };
     this.#requests = [];
@@ -112,7 +112,7 @@ class TestVisitor implements Visitor {
   async follow(counterexample: Counterexample, { fields, ...options }: FollowOptions = {}): Promise<void> {
     assertCounterexample(counterexample);
     const { node, steps, result } = counterexample;
-    findNode(this.#blueprint, node);
+    findNode(this.#wovenSite, node);
     let request = this.visit(node, options);
     for (let at = 0; ; ) {
       const failure = await request.then(
@@ -168,7 +168,7 @@ class TestVisitor implements Visitor {
       if (this.states.some(this.#matcher(name))) this.#fail(`Expected not to pass ${name}.`);
   }
 
-  async #request(label: string, continuation: NonNullable<Errand['continuation']>): Promise<Run> {
+  async #request(label: string, continuation: NonNullable<LocalRequest['continuation']>): Promise<Run> {
     const steps: TraceStep[] = [];
     const listener = (trace: Trace): unknown => steps.push(...trace.steps);
     const surroundings = { session: this.#session, now: () => this.#time };
@@ -176,7 +176,7 @@ class TestVisitor implements Visitor {
     this.#run = undefined;
     try {
       this.#run = await startRun({
-        blueprint: this.#blueprint,
+        wovenSite: this.#wovenSite,
         ...this.#current,
         surroundings,
         continuation,

@@ -1,7 +1,7 @@
 import { readStatechart } from '../model/statechart.js';
 import type { Visit } from '../model/visit.js';
 import type { Layer, RestingState } from '../weave/layer.js';
-import { type Answer, Oracle } from '../weave/oracle.js';
+import { type Answer, TransitionResolver } from '../weave/transition-resolver.js';
 import { type Budget, type Outcome, outcomesOf, REJECTION } from './outcomes.js';
 import { StandIn, UNKNOWN_EVENTS } from './stand-in.js';
 
@@ -63,7 +63,7 @@ export function explorer(bound: number): (layer: Layer) => Graph {
 }
 
 function explore(layer: Layer, standIn: StandIn, budget: Budget): Graph {
-  const oracle = new Oracle(layer.member, readStatechart(standIn.config));
+  const oracle = new TransitionResolver(layer.member, readStatechart(standIn.config));
   const start: Origin = { moves: [], failures: new Set() };
   const places = new Map<string, [Place, Answer]>();
   const [entered, left] = [new Set<string>(), new Set<string>()];

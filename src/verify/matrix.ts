@@ -1,4 +1,4 @@
-import type { Site } from '../run/site.js';
+import type { Site } from '../site.js';
 import { mixedSteps } from './mixed.js';
 import { type Explored, Model, type ModelOptions, passageOf } from './model.js';
 import type { Passage } from './passage.js';

@@ -2,9 +2,9 @@ import { checkKeys, refuse } from '../model/problems.js';
 import type { Requirement } from '../model/requirement.js';
 import { engineOf } from '../policy/engine.js';
 import type { Policy } from '../policy/policy.js';
-import { blueprintOf, type Site } from '../run/site.js';
-import type { Blueprint, WovenNode } from '../weave/blueprint.js';
+import { type Site, wovenSiteOf } from '../site.js';
 import type { Layer } from '../weave/layer.js';
+import type { WovenNode, WovenSite } from '../weave/woven-site.js';
 import { explorer, type Graph } from './graph.js';
 import { type Passage, type Trail, walk } from './passage.js';
 import { type Audience, mayAnswer, Roles } from './roles.js';
@@ -42,7 +42,7 @@ export const UNDECIDED: Audience = () => -1;
 
 /** A site whose layers have each been explored once. They are sealed, so a node's runs are theirs, end to end. */
 export class Model {
-  readonly blueprint: Blueprint;
+  readonly wovenSite: WovenSite;
   readonly roles: Roles;
   readonly hasPolicy: boolean;
   readonly bound: number;
@@ -54,9 +54,9 @@ export class Model {
   readonly anybody: Audience;
 
   constructor(site: Site, options: ModelOptions, moreKeys: readonly string[] = []) {
-    this.blueprint = blueprintOf(site);
+    this.wovenSite = wovenSiteOf(site);
     checkKeys(options, ['policy', 'bound', ...moreKeys], 'The options object', refuse);
-    const { policy = this.blueprint.authority?.latest(), bound = 200_000 } = options;
+    const { policy = this.wovenSite.authority?.latest(), bound = 200_000 } = options;
     if (policy !== undefined && !engineOf(policy))
       refuse('"policy" is none.', 'Pass what createPolicy() or await store.policy.current() returns.');
     if (!(Number.isSafeInteger(bound) && bound > 0))
@@ -80,7 +80,7 @@ export class Model {
         this.bounds.push(`"${layer.name}" was not explored to its end within the bound of ${bound} steps.`);
       return explored;
     };
-    for (const [name, { node, layers }] of this.blueprint.nodes)
+    for (const [name, { node, layers }] of this.wovenSite.nodes)
       this.nodes.set(name, {
         name,
         node,

@@ -34,7 +34,7 @@ export class Names {
 
   constructor(model: Model) {
     this.#model = model;
-    const members = new Set<Member>(model.blueprint.options.aspects);
+    const members = new Set<Member>(model.wovenSite.options.aspects);
     for (const member of members) {
       if (!isAspect(member)) continue;
       this.#aspects.set(member.name, member);

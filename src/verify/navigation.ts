@@ -30,8 +30,8 @@ export function rulesFor(
 }
 
 /** The nodes that links and pageflow lead to from home, whoever may see them. The links of a layer's pages count. */
-export function linkedNodes({ blueprint, nodes }: Model): Set<string> {
-  const linked = new Set([blueprint.home.name]);
+export function linkedNodes({ wovenSite, nodes }: Model): Set<string> {
+  const linked = new Set([wovenSite.home.name]);
   const met = new Set<Explored>();
   const follow = (node: NavigationNode): void => {
     for (const name of [node.name, ...(node.links ?? []), ...(node.pageflow ?? []).map(({ to }) => to)])
@@ -51,7 +51,7 @@ export function linkedNodes({ blueprint, nodes }: Model): Set<string> {
 /** The nodes that a subject with one role can be shown, going from home by links and pageflow. */
 export function nodesReachedBy(model: Model, role: number): Set<string> {
   const audience = model.roles.only(role);
-  const [asked, shown] = [new Set([model.blueprint.home.name]), new Set<string>()];
+  const [asked, shown] = [new Set([model.wovenSite.home.name]), new Set<string>()];
   const passages = new Map<Explored, Passage>();
   const follow = (node: NavigationNode): void => {
     for (const name of node.links ?? []) asked.add(name);

@@ -1,4 +1,4 @@
-import type { Answer } from '../weave/oracle.js';
+import type { Answer } from '../weave/transition-resolver.js';
 import { type Director, GUESS, type StandIn } from './stand-in.js';
 
 /** One way in which XState answers a question. */

@@ -155,7 +155,7 @@ export class Prover {
     this.#reached.set(role, reached);
     if (reached.has(target.name) || !model.isComplete) return [];
     const [audience, name] = [model.roles.only(role), model.roles.names[role] as string];
-    const home = model.nodes.get(model.blueprint.home.name) as Target;
+    const home = model.nodes.get(model.wovenSite.home.name) as Target;
     const closed = [target, home].find((one) => barrierFor(one, audience));
     const run = toCounterexample(closed ?? target, furthestWay(closed ?? target, audience), [name]);
     const cause = closed

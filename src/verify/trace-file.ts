@@ -1,5 +1,5 @@
 import { describeSite } from '../diagram/describe.js';
-import { blueprintOf, findNode, type Site } from '../run/site.js';
+import { findNode, type Site, wovenSiteOf } from '../site.js';
 import type { Trace } from '../trace/trace.js';
 import type { Counterexample } from './counterexample.js';
 import type { Finding } from './report.js';
@@ -8,7 +8,7 @@ import type { Finding } from './report.js';
 export function traceFile(site: Site, { id, message, counterexample }: Finding): string {
   if (!counterexample)
     throw new TypeError(`The finding "${id}" has no counterexample, so there is no trace.`);
-  const blueprint = blueprintOf(site);
+  const wovenSite = wovenSiteOf(site);
   const runs = [counterexample, ...(counterexample.also ? [counterexample.also] : [])];
   const startedAt = Date.now();
   const toTrace = ({ node, roles, steps, result }: Counterexample, index: number): Trace => ({
@@ -24,7 +24,7 @@ export function traceFile(site: Site, { id, message, counterexample }: Finding):
     steps: steps.map(({ choices: _choices, ...step }) => ({ ...step, duration: 0 })),
     data: { finding: id, roles, choices: steps.flatMap(({ choices }) => choices) },
   });
-  const nodes = new Map(runs.map(({ node }) => [node, findNode(blueprint, node)]));
-  const { layers } = describeSite({ ...blueprint, nodes });
+  const nodes = new Map(runs.map(({ node }) => [node, findNode(wovenSite, node)]));
+  const { layers } = describeSite({ ...wovenSite, nodes });
   return `${JSON.stringify({ format: 'gateweave-trace', version: 1, traces: runs.map(toTrace), layers }, undefined, 2)}\n`;
 }

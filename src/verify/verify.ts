@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { checkKeys, quoted, refuse, suggest } from '../model/problems.js';
 import { isRecord, toList } from '../model/statechart.js';
-import type { Site } from '../run/site.js';
+import type { Site } from '../site.js';
 import {
   type Acceptance,
   type Claim,
@@ -107,8 +107,8 @@ function missingRoles({ layers, nodes, roles }: Model): Finding[] {
   );
 }
 
-function notesOn({ layers, blueprint }: Model): string[] {
-  const off = blueprint.options.switchOff ?? [];
+function notesOn({ layers, wovenSite }: Model): string[] {
+  const off = wovenSite.options.switchOff ?? [];
   const inexact = [...layers.values()].filter(({ graph }) => !graph.isExact);
   return [
     ...(off.length > 0 ? [`The site was explored as it is woven, with ${quoted(off)} switched off.`] : []),

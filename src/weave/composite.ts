@@ -1,9 +1,9 @@
 import { type AnyStateMachine, assign, createMachine } from 'xstate';
 import { actionsOf, mayRaise, type Reference, type StateConfig, toList } from '../model/statechart.js';
 import type { Layer } from './layer.js';
-import { MAX_MICROSTEPS } from './oracle.js';
 import { initialContext } from './rewrite.js';
 import { seal, stateId } from './seal.js';
+import { MAX_MICROSTEPS } from './transition-resolver.js';
 
 /** Builds one XState machine in which each layer is the content of the `OK` state of the layer around it. */
 export function compose(layers: readonly Layer[]): AnyStateMachine {

@@ -4,7 +4,7 @@ import type { Member, NavigationNode, StateFunction } from '../model/declare.js'
 import { isRequirement, type Requirement } from '../model/requirement.js';
 import { eventsOf, initialOf, type Statechart, type StateEntry } from '../model/statechart.js';
 import type { Input, Visit } from '../model/visit.js';
-import { type Answer, type Invocation, type LayerData, Oracle } from './oracle.js';
+import { type Answer, type Invocation, type LayerData, TransitionResolver } from './transition-resolver.js';
 
 /** A state in which a machine can rest, with the transitions from it that XState has already worked out. */
 export interface RestingState {
@@ -41,7 +41,7 @@ export class Layer {
   readonly isOpen: boolean;
   /** The first resting state, once XState has shown that it is always the same. */
   rememberedStart: Arrival | undefined;
-  #oracle: Oracle | undefined;
+  #resolver: TransitionResolver | undefined;
   #fingerprint: string | undefined;
 
   constructor(member: Member, chart: Statechart, bindings: ReadonlyMap<string, Binding>) {
@@ -130,8 +130,8 @@ export class Layer {
     return this.#fingerprint;
   }
 
-  #ask(): Oracle {
-    this.#oracle ??= new Oracle(this.member, this.chart);
-    return this.#oracle;
+  #ask(): TransitionResolver {
+    this.#resolver ??= new TransitionResolver(this.member, this.chart);
+    return this.#resolver;
   }
 }

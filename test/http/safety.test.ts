@@ -4,7 +4,7 @@ import express from 'express';
 import { node } from 'gateweave';
 import { returnTo, router } from 'gateweave/express';
 import { describe, expect, test, vi } from 'vitest';
-import { MemoryFlows } from '../../src/express/memory-flows.js';
+import { MemoryFlows } from '../../src/flow/memory-flows.js';
 import { appOf, byHeader, Client, listen, open, reportErrors } from '../support/http.js';
 import { credentials, shop } from '../support/shop.js';
 import { gate, question, siteOf } from '../support/sites.js';

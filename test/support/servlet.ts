@@ -2,7 +2,7 @@ import { node, weave } from 'gateweave';
 import { accessControl, roles } from 'gateweave/aspects';
 import { createPolicy } from 'gateweave/policy';
 import { writeWebXml } from '../../src/formats/servlet/web-xml.js';
-import { blueprintOf } from '../../src/run/site.js';
+import { wovenSiteOf } from '../../src/site.js';
 
 /** Three roles, of which one inherits another, and a user for each who has its name. */
 export const STAFF = {
@@ -28,7 +28,7 @@ export function siteFrom(rows) {
 
 /** The descriptor of a site, and its notes. */
 export const descriptorOf = (site, document, ...leaveOut) =>
-  writeWebXml(blueprintOf(site), createPolicy(document), {
+  writeWebXml(wovenSiteOf(site), createPolicy(document), {
     leaveOut,
     loginPage: '/login.html',
     errorPage: '/login-error.html',

@@ -1,7 +1,7 @@
 import { weave } from 'gateweave';
 import { roles } from 'gateweave/aspects';
 import { createPolicy } from 'gateweave/policy';
-import { blueprintOf } from '../../src/run/site.js';
+import { wovenSiteOf } from '../../src/site.js';
 
 const membersOf = (members) => [
   ...new Set(members.flatMap((one) => [one, ...membersOf(one.contains ?? [])])),
@@ -9,7 +9,7 @@ const membersOf = (members) => [
 
 /** Weaves a site again, with `edit` giving new options for any aspect or node, or undefined. */
 function reweave(site, edit, change = (options) => options) {
-  const { options } = blueprintOf(site);
+  const { options } = wovenSiteOf(site);
   const copies = new Map();
   const copy = (member) => {
     if (!copies.has(member)) {
@@ -24,7 +24,7 @@ function reweave(site, edit, change = (options) => options) {
 
 /** Each node taken out of each of its aspects, and left in the others. */
 export function drops(site) {
-  const aspects = membersOf(blueprintOf(site).options.aspects).filter(({ kind }) => kind === 'aspect');
+  const aspects = membersOf(wovenSiteOf(site).options.aspects).filter(({ kind }) => kind === 'aspect');
   return site.nodes.flatMap((node) => {
     const around = aspects.filter(({ name }) => site.layers(node).includes(name));
     return around
@@ -44,7 +44,7 @@ export function drops(site) {
 
 /** Each transition of these layers led straight to the goal, with the node at which to look. */
 export function retargets(site, nodesByLayer) {
-  const members = membersOf([...blueprintOf(site).options.aspects, ...site.nodes]);
+  const members = membersOf([...wovenSiteOf(site).options.aspects, ...site.nodes]);
   return Object.entries(nodesByLayer).flatMap(([layer, node]) => {
     const { machine, kind } = members.find(({ name }) => name === layer);
     const goal = kind === 'node' ? 'Showing' : 'OK';

@@ -1,4 +1,4 @@
-import type { Blueprint } from '../../weave/blueprint.js';
+import type { WovenSite } from '../../weave/woven-site.js';
 import type { Page } from '../page.js';
 import { changeIntegrity } from './change.js';
 import { group, groups } from './groups.js';
@@ -10,7 +10,7 @@ import { transition } from './transition.js';
 export const INTEGRITY_PAGES: readonly Page[] = [objects, object, groups, group, transition, changeIntegrity];
 
 /** Their links in the navigation, for a site that has a `clearance` aspect. */
-export function integritySections({ nodes }: Blueprint): Record<string, string> {
+export function integritySections({ nodes }: WovenSite): Record<string, string> {
   const isUsed = [...nodes.values()].some(({ layers }) =>
     layers.some(({ states }) => states.has('VerifyTransition')),
   );

@@ -4,7 +4,7 @@ import type { Engine } from '../../policy/engine.js';
 import { type Role, reach } from '../../policy/hierarchy.js';
 import { refusePolicy } from '../../policy/policy-error.js';
 import { describeSeparation } from '../../policy/words.js';
-import type { WovenNode } from '../../weave/blueprint.js';
+import type { WovenNode } from '../../weave/woven-site.js';
 import { type Audience, equalsPart, narrowest } from './audience.js';
 import { demandOf } from './layers.js';
 import type { Omissions } from './omissions.js';

@@ -1,6 +1,6 @@
 import { RouteTable } from '../../express/route-table.js';
 import { methodsOf, shapesOfPath } from '../../model/routes.js';
-import type { WovenNode } from '../../weave/blueprint.js';
+import type { WovenNode } from '../../weave/woven-site.js';
 import { type Audience, equalsPart, NOBODY, narrowest } from './audience.js';
 import type { Constraint } from './constraint.js';
 import type { Omissions } from './omissions.js';

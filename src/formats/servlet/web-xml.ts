@@ -3,7 +3,7 @@ import type { Policy } from '../../policy/policy.js';
 import { refusePolicy } from '../../policy/policy-error.js';
 import { Reader } from '../../policy/reader.js';
 import { show } from '../../policy/words.js';
-import type { Blueprint, WovenNode } from '../../weave/blueprint.js';
+import type { WovenNode, WovenSite } from '../../weave/woven-site.js';
 import { type Element, element, fitsXml, writeXml } from '../xml.js';
 import { audienceOf, reviewPolicy } from './admission.js';
 import type { Audience } from './audience.js';
@@ -23,7 +23,7 @@ export interface DescriptorOptions {
 
 /** A Servlet 6.0 deployment descriptor, and a sentence for each thing that it leaves out. */
 export function writeWebXml(
-  { nodes, options }: Blueprint,
+  { nodes, options }: WovenSite,
   policy: Policy,
   { leaveOut, loginPage, errorPage }: DescriptorOptions,
 ): { text: string; notes: string[] } {

@@ -9,10 +9,10 @@ import type { Policy } from '../policy/policy.js';
 import type { PolicySource } from '../policy/source.js';
 import type { Violation } from '../policy/violation.js';
 import type { Listener } from '../trace/recorder.js';
-import { readAuthority } from './authority.js';
 import { Containment } from './containment.js';
 import { Layer } from './layer.js';
 import { checkOrderNames, orderAspects } from './order.js';
+import { readAuthority } from './site-policy.js';
 import { readSwitchOff } from './switch-off.js';
 
 /** What a site is woven from. */
@@ -47,7 +47,7 @@ export interface WovenNode {
 }
 
 /** A site that passed every check. */
-export interface Blueprint {
+export interface WovenSite {
   readonly home: NavigationNode;
   /** The nodes that can be visited, by name, in the order of their declaration. */
   readonly nodes: ReadonlyMap<string, WovenNode>;
@@ -77,7 +77,7 @@ const LARGEST_LIMIT = 2 ** 31 - 1;
  * Checks a site and gives each node its layers, or throws one error with every problem.
  * `guests` gives aspects one more node each than they declare.
  */
-export function drawBlueprint(options: SiteOptions, guests?: ReadonlyMap<Aspect, NavigationNode>): Blueprint {
+export function weaveSite(options: SiteOptions, guests?: ReadonlyMap<Aspect, NavigationNode>): WovenSite {
   const problems = new Set<string>();
   const report: Report = (cause, fix) => problems.add(`${cause} Fix: ${fix}`);
   const { home, timeLimit = 10_000, stepLimit = 100 } = options;

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import type { FlowStore } from '../run/flow-store.js';
+import type { FlowStore } from './flow-store.js';
 
 /** Flows for one process, in bounded memory. They end with the process. */
 export class MemoryFlows implements FlowStore {

@@ -1,14 +1,14 @@
 import type { Request } from 'express';
+import { Vault } from '../flow/flow-seal.js';
+import type { FlowStore } from '../flow/flow-store.js';
+import { MemoryFlows } from '../flow/memory-flows.js';
 import { isNode, type NavigationNode } from '../model/declare.js';
 import { checkKeys, refuse } from '../model/problems.js';
 import type { Visit } from '../model/visit.js';
-import type { FlowStore } from '../run/flow-store.js';
-import { blueprintOf, type Site } from '../run/site.js';
-import type { Blueprint, WovenNode } from '../weave/blueprint.js';
+import { type Site, wovenSiteOf } from '../site.js';
+import type { WovenNode, WovenSite } from '../weave/woven-site.js';
 import { digest } from './cookies.js';
-import { MemoryFlows } from './memory-flows.js';
 import { Repeats } from './repeats.js';
-import { Vault } from './vault.js';
 
 /** The options of `router` and `guard`. */
 export interface RouterOptions {
@@ -26,7 +26,7 @@ export interface RouterOptions {
 
 /** A site with its options for HTTP. */
 export interface Gate extends Pick<RouterOptions, 'identify' | 'noticePage'> {
-  readonly blueprint: Blueprint;
+  readonly wovenSite: WovenSite;
   readonly trustedOrigins: readonly string[];
   readonly flowLifetime: number;
   readonly vault: Vault;
@@ -36,11 +36,11 @@ export interface Gate extends Pick<RouterOptions, 'identify' | 'noticePage'> {
 const KEYS = ['store', 'identify', 'noticePage', 'trustedOrigins', 'flowLifetime'];
 
 // A site's router and guards share these, so that any of them can take a reply to another's page.
-const shared = new WeakMap<Blueprint, { flows: MemoryFlows; repeats: Repeats }>();
+const shared = new WeakMap<WovenSite, { flows: MemoryFlows; repeats: Repeats }>();
 
 /** Checks the options, so that a mistake stops the server from starting. */
 export function createGate(site: Site, options: RouterOptions, owner: string): Gate {
-  const blueprint = blueprintOf(site);
+  const wovenSite = wovenSiteOf(site);
   const { store, identify, noticePage, trustedOrigins = [], flowLifetime = 30 * 60_000 } = options;
   checkKeys(options, KEYS, owner, refuse);
   if (store && !store.flows)
@@ -60,11 +60,11 @@ export function createGate(site: Site, options: RouterOptions, owner: string): G
       );
     }
   }
-  const common = shared.get(blueprint) ?? { flows: new MemoryFlows(), repeats: new Repeats() };
-  shared.set(blueprint, common);
-  const vault = new Vault(store?.flows ?? common.flows, blueprint.timeLimit);
+  const common = shared.get(wovenSite) ?? { flows: new MemoryFlows(), repeats: new Repeats() };
+  shared.set(wovenSite, common);
+  const vault = new Vault(store?.flows ?? common.flows, wovenSite.timeLimit);
   return {
-    blueprint,
+    wovenSite,
     identify,
     noticePage,
     trustedOrigins: [...trustedOrigins],

@@ -1,9 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import { blankSecrets, leaksSecret, secretsIn, withoutSecrets } from '../model/secrets.js';
 import type { Awaitable, Input } from '../model/visit.js';
+import { Fields } from '../run/fields.js';
+import { type Ending, Pass, type PassSetting } from '../run/pass.js';
+import { NOTHING } from '../run/visit-state.js';
 import type { Layer, RestingState } from '../weave/layer.js';
-import type { LayerData } from '../weave/oracle.js';
-import { Fields } from './fields.js';
+import type { LayerData } from '../weave/transition-resolver.js';
 import {
   changes,
   contextsIn,
@@ -14,8 +16,6 @@ import {
   type Waiting,
 } from './flow.js';
 import { Journal } from './journal.js';
-import { type Ending, Pass, type PassSetting } from './pass.js';
-import { NOTHING } from './visit-state.js';
 
 /** How a pass continues an earlier one. */
 export interface Continuation {

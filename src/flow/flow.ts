@@ -1,5 +1,5 @@
 import type { Input } from '../model/visit.js';
-import type { LayerData } from '../weave/oracle.js';
+import type { LayerData } from '../weave/transition-resolver.js';
 
 /** Where one layer's machine stands. */
 export interface Position {

@@ -2,17 +2,17 @@ import { quoted } from '../model/problems.js';
 import { toList } from '../model/statechart.js';
 import type { Awaitable, Explanation, Input, Status, Subject } from '../model/visit.js';
 import type { Policy } from '../policy/policy.js';
+import { actingAs, ambient } from '../run/ambient.js';
+import { isPromise, withDeadline } from '../run/deadline.js';
+import { LiveVisit, type VisitOptions } from '../run/live-visit.js';
+import { type Ending, Pass, type PassSetting } from '../run/pass.js';
+import { LocalSession } from '../run/session.js';
+import { NOTHING, type Surroundings, VisitState } from '../run/visit-state.js';
 import { type Listener, Recorder } from '../trace/recorder.js';
-import type { Blueprint, WovenNode } from '../weave/blueprint.js';
 import type { RestingState } from '../weave/layer.js';
-import { actingAs, ambient } from './ambient.js';
-import { isPromise, withDeadline } from './deadline.js';
+import type { WovenNode, WovenSite } from '../weave/woven-site.js';
 import type { Flow } from './flow.js';
 import { type Continuation, FlowPass } from './flow-pass.js';
-import { LiveVisit, type VisitOptions } from './live-visit.js';
-import { type Ending, Pass, type PassSetting } from './pass.js';
-import { LocalSession } from './session.js';
-import { NOTHING, type Surroundings, VisitState } from './visit-state.js';
 
 /** Where a visit without HTTP stands. A run never changes; `send` gives the next one. */
 export interface Run {
@@ -56,8 +56,8 @@ export function checkOffer(
 }
 
 /** One visit without HTTP. */
-export interface Errand {
-  readonly blueprint: Blueprint;
+export interface LocalRequest {
+  readonly wovenSite: WovenSite;
   readonly woven: WovenNode;
   readonly options: VisitOptions;
   readonly surroundings?: Surroundings;
@@ -67,26 +67,26 @@ export interface Errand {
 }
 
 /** Runs a visit, synchronously if its functions allow and nobody observes it. */
-export function startRun(errand: Errand): Awaitable<LocalRun> {
-  if (lacksPolicy(errand)) return withPolicy(errand, startRun);
-  if (errand.listener || errand.blueprint.observers.size > 0) return recordRun(errand);
-  return finish(errand, begin(errand, errand.surroundings));
+export function startRun(request: LocalRequest): Awaitable<LocalRun> {
+  if (lacksPolicy(request)) return withPolicy(request, startRun);
+  if (request.listener || request.wovenSite.observers.size > 0) return recordRun(request);
+  return finish(request, begin(request, request.surroundings));
 }
 
-function lacksPolicy({ blueprint, surroundings }: Errand): boolean {
-  return blueprint.authority !== undefined && !surroundings?.policy;
+function lacksPolicy({ wovenSite, surroundings }: LocalRequest): boolean {
+  return wovenSite.authority !== undefined && !surroundings?.policy;
 }
 
-function withPolicy<T>(errand: Errand, then: (errand: Errand) => Awaitable<T>): Awaitable<T> {
-  const { authority } = errand.blueprint;
+function withPolicy<T>(request: LocalRequest, then: (request: LocalRequest) => Awaitable<T>): Awaitable<T> {
+  const { authority } = request.wovenSite;
   const go = (policy: Policy | undefined): Awaitable<T> =>
-    then({ ...errand, surroundings: { ...errand.surroundings, policy, authority } });
-  const policy = currentPolicy(errand.blueprint);
+    then({ ...request, surroundings: { ...request.surroundings, policy, authority } });
+  const policy = currentPolicy(request.wovenSite);
   return isPromise(policy) ? policy.then(go) : go(policy);
 }
 
 /** The policy for a request that begins now, if the site has one. */
-export function currentPolicy({ authority, timeLimit }: Blueprint): Awaitable<Policy | undefined> {
+export function currentPolicy({ authority, timeLimit }: WovenSite): Awaitable<Policy | undefined> {
   const policy = authority?.current();
   return policy instanceof Promise ? withDeadline(policy, timeLimit, 'Reading the policy') : policy;
 }
@@ -96,41 +96,41 @@ function walk(pass: Pass): Awaitable<Ending> {
 }
 
 function begin(
-  { blueprint, woven, options, continuation }: Errand,
+  { wovenSite, woven, options, continuation }: LocalRequest,
   surroundings: Surroundings | undefined,
 ): Pass {
-  const inner = new VisitState(woven.node, blueprint.timeLimit, options.input, surroundings);
+  const inner = new VisitState(woven.node, wovenSite.timeLimit, options.input, surroundings);
   const visit = new LiveVisit(inner, options);
   return createPass(
     woven,
-    { layers: woven.layers, stepLimit: blueprint.stepLimit, visit, inner },
+    { layers: woven.layers, stepLimit: wovenSite.stepLimit, visit, inner },
     continuation,
   );
 }
 
-function finish(errand: Errand, pass: Pass): Awaitable<LocalRun> {
+function finish(request: LocalRequest, pass: Pass): Awaitable<LocalRun> {
   const ending = walk(pass);
   return isPromise(ending)
-    ? ending.then((end) => new LocalRun(errand, pass, end))
-    : new LocalRun(errand, pass, ending);
+    ? ending.then((end) => new LocalRun(request, pass, end))
+    : new LocalRun(request, pass, ending);
 }
 
-async function recordRun(errand: Errand): Promise<LocalRun> {
-  const recorder = new Recorder(errand.woven.layers);
-  recorder.flow = errand.continuation?.flowId ?? recorder.id;
-  recorder.fields = errand.continuation?.reply?.input;
-  const pass = begin(errand, { ...errand.surroundings, recorder });
+async function recordRun(request: LocalRequest): Promise<LocalRun> {
+  const recorder = new Recorder(request.woven.layers);
+  recorder.flow = request.continuation?.flowId ?? recorder.id;
+  recorder.fields = request.continuation?.reply?.input;
+  const pass = begin(request, { ...request.surroundings, recorder });
   const { visit, inner } = pass.setting;
   let run: LocalRun | undefined;
   try {
-    run = await finish(errand, pass);
+    run = await finish(request, pass);
     return run;
   } catch (error) {
     recorder.fail(error, false);
     throw error;
   } finally {
     const data = { query: visit.query, ...inner.dataFor(visit) };
-    recorder.publish([...errand.blueprint.observers, ...toList(errand.listener)], {
+    recorder.publish([...request.wovenSite.observers, ...toList(request.listener)], {
       subject: visit.subject,
       data,
       status: run?.httpStatus,
@@ -139,13 +139,13 @@ async function recordRun(errand: Errand): Promise<LocalRun> {
 }
 
 /** The status that a visit would have, with no effect or action run. */
-export async function probe(errand: Errand): Promise<Status> {
-  if (lacksPolicy(errand)) return withPolicy(errand, probe);
-  const { blueprint, woven, options, surroundings } = errand;
-  const inner = new VisitState(woven.node, blueprint.timeLimit, options.input, surroundings);
+export async function probe(request: LocalRequest): Promise<Status> {
+  if (lacksPolicy(request)) return withPolicy(request, probe);
+  const { wovenSite, woven, options, surroundings } = request;
+  const inner = new VisitState(woven.node, wovenSite.timeLimit, options.input, surroundings);
   inner.quiet = true;
   const visit = new LiveVisit(inner, options);
-  const pass = new Pass({ layers: woven.layers, stepLimit: blueprint.stepLimit, visit, inner, dry: true });
+  const pass = new Pass({ layers: woven.layers, stepLimit: wovenSite.stepLimit, visit, inner, dry: true });
   const ending = await walk(pass);
   await inner.undo.unwind();
   return ending as Status;
@@ -162,11 +162,11 @@ export class LocalRun implements Run {
   readonly subject: Subject | undefined;
   readonly notes: Readonly<Record<string, unknown>>;
   readonly explanation: Explanation | undefined;
-  readonly #errand: Errand;
+  readonly #request: LocalRequest;
   readonly #pass: Pass;
   readonly #flow: Flow | undefined;
 
-  constructor(errand: Errand, pass: Pass, ending: Ending) {
+  constructor(request: LocalRequest, pass: Pass, ending: Ending) {
     const { visit, inner } = pass.setting;
     this.status = ending as Status;
     this.state = pass.cursor.state.name;
@@ -175,7 +175,7 @@ export class LocalRun implements Run {
     this.subject = visit.subject;
     this.notes = visit.notes;
     this.explanation = inner.explanation;
-    this.#errand = errand;
+    this.#request = request;
     this.#pass = pass;
     this.#flow = ending === 'waiting' ? (pass as FlowPass).toFlow(ending) : undefined;
   }
@@ -183,14 +183,14 @@ export class LocalRun implements Run {
   async send(event: string, input: Input = NOTHING): Promise<Run> {
     const session = new LocalSession(this.#pass.setting.visit.session);
     return startRun({
-      ...this.#errand,
+      ...this.#request,
       surroundings: { session },
       continuation: this.continueWith(event, input),
     });
   }
 
   /** What the next pass needs in order to take a reply. */
-  continueWith(event: string, input: Input): NonNullable<Errand['continuation']> {
+  continueWith(event: string, input: Input): NonNullable<LocalRequest['continuation']> {
     if (!this.#flow) {
       throw new Error(
         `This run is ${this.status} at ${this.state} and waits for no event. Start a new visit.`,

@@ -2,8 +2,8 @@ import type { NavigationNode } from '../model/declare.js';
 import { checkPageflow } from '../model/pageflow.js';
 import { label, type Report, suggest } from '../model/problems.js';
 import { type PolicySource, sourceOf } from '../policy/source.js';
-import type { SiteOptions, WovenNode } from './blueprint.js';
 import type { Layer } from './layer.js';
+import type { SiteOptions, WovenNode } from './woven-site.js';
 
 /** Checks what a site asks of its policy, and joins the policy with the site's alarm. */
 export function readAuthority(

@@ -62,7 +62,7 @@ export const MAX_MICROSTEPS = 1000;
 const INERT = { status: 'active', output: undefined, error: undefined } as const;
 
 /** Puts questions about one layer to XState's pure `transition`. Nothing else decides where an event leads. */
-export class Oracle {
+export class TransitionResolver {
   readonly #name: string;
   readonly #chart: Statechart;
   readonly #machine: AnyStateMachine;

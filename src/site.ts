@@ -1,15 +1,15 @@
 import type { AnyStateMachine } from 'xstate';
-import type { NavigationNode } from '../model/declare.js';
-import { ruleFor } from '../model/pageflow.js';
-import { suggest } from '../model/problems.js';
-import type { Status } from '../model/visit.js';
-import type { Listener } from '../trace/recorder.js';
-import type { Trace } from '../trace/trace.js';
-import { type Blueprint, drawBlueprint, type SiteOptions, type WovenNode } from '../weave/blueprint.js';
-import { compose } from '../weave/composite.js';
-import type { VisitOptions } from './live-visit.js';
-import { currentPolicy, probe, type Run, startRun } from './run.js';
-import { NOTHING } from './visit-state.js';
+import { currentPolicy, probe, type Run, startRun } from './flow/local-run.js';
+import type { NavigationNode } from './model/declare.js';
+import { ruleFor } from './model/pageflow.js';
+import { suggest } from './model/problems.js';
+import type { Status } from './model/visit.js';
+import type { VisitOptions } from './run/live-visit.js';
+import { NOTHING } from './run/visit-state.js';
+import type { Listener } from './trace/recorder.js';
+import type { Trace } from './trace/trace.js';
+import { compose } from './weave/composite.js';
+import { type SiteOptions, type WovenNode, type WovenSite, weaveSite } from './weave/woven-site.js';
 
 /** A woven site. Its rules never change. Each method takes a node or its name. */
 export interface Site {
@@ -34,7 +34,7 @@ export interface Site {
 }
 
 // A registered symbol, because the command may be another copy of this package than the one that wove the site.
-const BLUEPRINT = Symbol.for('gateweave.blueprint');
+const WOVEN_SITE = Symbol.for('gateweave.blueprint');
 
 /**
  * Weaves aspects around nodes. Throws one `WeaveError` that lists every problem, each with its fix.
@@ -43,53 +43,53 @@ const BLUEPRINT = Symbol.for('gateweave.blueprint');
  * const site = weave({ home, nodes: [home, book], aspects: [terms] });
  */
 export function weave(options: SiteOptions): Site {
-  return siteOf(drawBlueprint(options ?? NOTHING));
+  return siteOf(weaveSite(options ?? NOTHING));
 }
 
-/** The public face of a blueprint. */
-export function siteOf(blueprint: Blueprint): Site {
+/** The public face of a woven site. */
+export function siteOf(wovenSite: WovenSite): Site {
   const machines = new Map<WovenNode, AnyStateMachine>();
   const site: Site = {
-    home: blueprint.home,
-    nodes: Object.freeze([...blueprint.nodes.values()].map(({ node }) => node)),
-    layers: (node) => findNode(blueprint, node).layers.map(({ name }) => name),
+    home: wovenSite.home,
+    nodes: Object.freeze([...wovenSite.nodes.values()].map(({ node }) => node)),
+    layers: (node) => findNode(wovenSite, node).layers.map(({ name }) => name),
     machine(node) {
-      const woven = findNode(blueprint, node);
+      const woven = findNode(wovenSite, node);
       const machine = machines.get(woven) ?? compose(woven.layers);
       machines.set(woven, machine);
       return machine;
     },
     visit: async (node, given = NOTHING) =>
-      startRun({ blueprint, woven: findNode(blueprint, node), options: given }),
+      startRun({ wovenSite, woven: findNode(wovenSite, node), options: given }),
     probe: async (node, given = NOTHING) =>
-      probe({ blueprint, woven: findNode(blueprint, node), options: given }),
+      probe({ wovenSite, woven: findNode(wovenSite, node), options: given }),
     async destination(node, outcome, { subject, context } = NOTHING) {
-      const access = (await currentPolicy(blueprint))?.accessOf(subject, { context });
-      return ruleFor(findNode(blueprint, node).node, outcome, (role) => access?.hasRole(role) ?? false)?.to;
+      const access = (await currentPolicy(wovenSite))?.accessOf(subject, { context });
+      return ruleFor(findNode(wovenSite, node).node, outcome, (role) => access?.hasRole(role) ?? false)?.to;
     },
     observe(listener) {
       if (typeof listener !== 'function')
         throw new TypeError('site.observe needs a function: observe((trace) => …).');
       const own: Listener = (trace) => listener(trace);
-      blueprint.observers.add(own);
-      return () => void blueprint.observers.delete(own);
+      wovenSite.observers.add(own);
+      return () => void wovenSite.observers.delete(own);
     },
   };
-  return Object.freeze(Object.defineProperty(site, BLUEPRINT, { value: blueprint }));
+  return Object.freeze(Object.defineProperty(site, WOVEN_SITE, { value: wovenSite }));
 }
 
 /** The inside of a site, for the other parts of this package. */
-export function blueprintOf(site: Site): Blueprint {
-  const blueprint: Blueprint | undefined = Reflect.get(Object(site), BLUEPRINT);
-  if (!blueprint) throw new TypeError('This is not a site. Pass what weave() returns.');
-  return blueprint;
+export function wovenSiteOf(site: Site): WovenSite {
+  const wovenSite: WovenSite | undefined = Reflect.get(Object(site), WOVEN_SITE);
+  if (!wovenSite) throw new TypeError('This is not a site. Pass what weave() returns.');
+  return wovenSite;
 }
 
 /** A node of a site, with its layers. A node that only shares a name with one is not it. */
-export function findNode(blueprint: Blueprint, node: NavigationNode | string): WovenNode {
+export function findNode(wovenSite: WovenSite, node: NavigationNode | string): WovenNode {
   const name = typeof node === 'string' ? node : node?.name;
-  const woven = blueprint.nodes.get(name);
+  const woven = wovenSite.nodes.get(name);
   if (woven && (typeof node === 'string' || woven.node === node)) return woven;
-  const hint = woven ? 'Another node has that name.' : suggest(String(name), blueprint.nodes.keys());
+  const hint = woven ? 'Another node has that name.' : suggest(String(name), wovenSite.nodes.keys());
   throw new Error(`"${name}" is not among the nodes given to weave(). ${hint}`);
 }

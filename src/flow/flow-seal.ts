@@ -1,10 +1,11 @@
 import { createCipheriv, createDecipheriv, createHmac, randomBytes } from 'node:crypto';
 import { deserialize, serialize } from 'node:v8';
+import type { Submission } from '../express/submission.js';
 import type { Params } from '../model/visit.js';
 import { withDeadline } from '../run/deadline.js';
-import type { Flow } from '../run/flow.js';
-import { type FlowStore, usingStore } from '../run/flow-store.js';
-import type { Submission } from './submission.js';
+import { usingStore } from '../run/store-failure.js';
+import type { Flow } from './flow.js';
+import type { FlowStore } from './flow-store.js';
 
 /** A flow, with all that ties it to one node, one log-on and one version of the rules. */
 export interface Envelope {
