@@ -61,7 +61,7 @@ export function accessControl(options: AccessControlOptions): Aspect {
     machine: {
       initial: 'VerifyLogOn',
       states: {
-        VerifyLogOn: { on: { loggedOn: 'OK', anonymous: 'LogOn' }, meta: { logsOn: true } },
+        VerifyLogOn: { on: { loggedOn: 'OK', anonymous: 'LogOn' }, meta: { logsOn: true, recheck: true } },
         LogOn: {
           on: { submit: 'VerifyPassword', cancel: 'Cancelled' },
           meta: { status: 401, title: 'Log on' },

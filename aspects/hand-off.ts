@@ -15,7 +15,7 @@ export function handOff(
     machine: {
       initial: 'VerifyLogOn',
       states: {
-        VerifyLogOn: { on: { loggedOn: 'OK', anonymous: 'LogOn' }, meta: { logsOn: true } },
+        VerifyLogOn: { on: { loggedOn: 'OK', anonymous: 'LogOn' }, meta: { logsOn: true, recheck: true } },
         LogOn: {
           on: { continue: 'VerifyLogOn', cancel: 'Cancelled' },
           meta: { status: 401, title: 'Log on' },

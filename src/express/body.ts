@@ -31,9 +31,10 @@ export function readBody(req: Request, res: Response): Promise<Body> {
   return body;
 }
 
-/** Makes a router or guard further on read this body, in place of the reply that brought it back. */
-export function replaceBody(req: Request, body: Body): void {
-  peeked.set(req, Promise.resolve(body));
+/** Forgets what was read of a request that now has another body, or whose body is known without reading. */
+export function replaceBody(req: Request, body?: Body): void {
+  if (body) peeked.set(req, Promise.resolve(body));
+  else peeked.delete(req);
 }
 
 /** Whether the body is declared as a URL-encoded form. */
@@ -70,15 +71,25 @@ function nestsTooDeep(value: unknown, depth = 0): boolean {
   return depth >= MAX_NESTING || Object.values(value).some((inner) => nestsTooDeep(inner, depth + 1));
 }
 
-function hasBody({ headers }: Request): boolean {
-  return headers['transfer-encoding'] !== undefined || Number(headers['content-length'] ?? 0) > 0;
+function declaredSize({ headers }: Request): number {
+  return Number(headers['content-length'] ?? 0);
+}
+
+function hasBody(req: Request): boolean {
+  return req.headers['transfer-encoding'] !== undefined || declaredSize(req) > 0 || req.readableLength > 0;
+}
+
+/** Whether something has put content into `req.body`. Express 4's parsers leave `{}` there when they skip a request. */
+function isFilled({ body }: Request): boolean {
+  return isRecord(body) && !Buffer.isBuffer(body) ? Object.keys(body).length > 0 : body?.length > 0;
 }
 
 function fromParser(req: Request): Body {
   const value: unknown = req.body;
-  const size = Number(req.headers['content-length'] ?? 0);
+  const size = declaredSize(req);
+  if (value === undefined) return { input: new Refusal(NOTICES.hiddenBody), size, whole: false };
   // A multipart parser keeps the files somewhere else.
-  const whole = value !== undefined && !req.is('multipart');
+  const whole = !req.is('multipart');
   return { input: readParsed(value, isForm(req) || isJson(req), isJson(req)), value, size, whole };
 }
 
@@ -90,7 +101,7 @@ export function readParsed(value: unknown, readable: boolean, json: boolean): In
 }
 
 async function fromStream(req: Request, res: Response): Promise<Body> {
-  if (!hasBody(req)) return { input: NOTHING, size: 0, whole: true };
+  if (!hasBody(req)) return isFilled(req) ? fromParser(req) : { input: NOTHING, size: 0, whole: true };
   const { 'content-type': type = '', 'content-encoding': encoding = 'identity' } = req.headers;
   const charset = /charset="?([\w-]+)/i.exec(type)?.[1] ?? 'utf-8';
   if (!(isForm(req) || isJson(req)) || encoding !== 'identity' || !/^(utf-?8|us-ascii)$/i.test(charset)) {
@@ -101,6 +112,11 @@ async function fromStream(req: Request, res: Response): Promise<Body> {
   const raw = await peek(req);
   if (raw.length > BODY_LIMIT)
     return { input: new Refusal(NOTICES.tooLarge), raw, size: raw.length, whole: false };
+  // A host that makes its own requests may keep the body somewhere else, and the checks must not take that for an empty one.
+  if (raw.length < declaredSize(req))
+    return isFilled(req)
+      ? fromParser(req)
+      : { input: new Refusal(NOTICES.hiddenBody), size: 0, whole: false };
   return { ...parseBody(raw, isJson(req)), raw, size: raw.length, whole: true };
 }
 
@@ -114,8 +130,10 @@ function peek(req: Request): Promise<Buffer> {
       reject(new Refusal(NOTICES.malformed));
     };
     const take = (): boolean => {
-      while (size <= BODY_LIMIT && req.readableLength > 0) {
-        const chunk: Buffer = req.read();
+      // A serverless host calls its request complete at once, and hands over the bytes only when they are asked for.
+      while (size <= BODY_LIMIT && (req.readableLength > 0 || (req.complete && size < declaredSize(req)))) {
+        const chunk: Buffer | null = req.read();
+        if (chunk === null) break;
         chunks.push(chunk);
         size += chunk.length;
       }

@@ -1,21 +1,13 @@
-import { createHash, randomBytes } from 'node:crypto';
 import { parse } from 'cookie';
 import type { Request, Response } from 'express';
+import { digest, randomId } from '../flow/digest.js';
+import { TICKET_LIFETIME } from '../flow/flow-seal.js';
 
 const BROWSER_LIFETIME = 180 * 24 * 60 * 60_000;
-/** How long a flow may take over one redirect. */
-export const TICKET_LIFETIME = 60_000;
 const ID = /^[\w-]{22}$/;
 
-/** 128 random bits, as text. */
-export function randomId(): string {
-  return randomBytes(16).toString('base64url');
-}
-
-/** A one-way digest of some texts. */
-export function digest(...texts: string[]): string {
-  return createHash('sha256').update(JSON.stringify(texts)).digest('base64url');
-}
+/** What a ticket tells the request after a redirect: the id of its parked flow, or that its flow has started again. */
+type TicketKind = 'flow' | 'restart';
 
 /** Gateweave's two cookies. Neither needs anything stored for an anonymous visitor. */
 export class Cookies {
@@ -47,11 +39,16 @@ export class Cookies {
   }
 
   /** Leaves word for the request that follows a redirect to a URL, so that the URL itself stays as it was. */
-  giveTicket(ticket: string, url: string, node?: string): void {
-    this.#res.cookie(this.#name(ticketName(url, node)), ticket, {
+  giveTicket(kind: TicketKind, url: string, ticket: string): void {
+    this.#res.cookie(this.#name(ticketName(url, kind)), ticket, {
       ...this.#attributes(),
       maxAge: TICKET_LIFETIME,
     });
+  }
+
+  /** Whether this browser may have met a page. It is much cheaper than `browser`. */
+  get mayHaveFlow(): boolean {
+    return this.#req.headers.cookie?.includes('gateweave.browser') ?? false;
   }
 
   /** Whether any ticket came with this request. It is much cheaper than `takeTicket`. */
@@ -59,10 +56,10 @@ export class Cookies {
     return this.#req.headers.cookie?.includes('gateweave.next.') ?? false;
   }
 
-  /** Takes the word that was left for a URL, or for one of the nodes that guard it. */
-  takeTicket(url: string, node?: string): string | undefined {
-    const ticket = this.#read(ticketName(url, node));
-    if (ticket) this.#res.clearCookie(this.#name(ticketName(url, node)), this.#attributes());
+  /** Takes the word that was left for a URL. */
+  takeTicket(kind: TicketKind, url: string): string | undefined {
+    const ticket = this.#read(ticketName(url, kind));
+    if (ticket) this.#res.clearCookie(this.#name(ticketName(url, kind)), this.#attributes());
     return ticket;
   }
 
@@ -80,6 +77,6 @@ export class Cookies {
   }
 }
 
-function ticketName(url: string, node = ''): string {
-  return `next.${digest(url, node).slice(0, 8)}`;
+function ticketName(url: string, kind: TicketKind): string {
+  return `next.${digest(url, kind).slice(0, 8)}`;
 }

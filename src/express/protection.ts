@@ -1,6 +1,6 @@
 import type { Site } from '../site.js';
 
-/** What a middleware does: it guards what follows, only takes replies for a guard, or serves the nodes of a site. */
+/** What a middleware does: it guards what follows, only opens replies, or serves the nodes of a site. */
 export type Protection = 'guard' | 'replies' | Site;
 
 const PROTECTION = Symbol.for('gateweave.protection');

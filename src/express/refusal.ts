@@ -72,10 +72,10 @@ export const NOTICES = {
     'Form discarded',
     'This form was filled in under another account, so nothing was done.',
   ),
-  otherRoute: notice(
-    400,
-    'Form sent to the wrong route',
-    'Nothing was done. Go back to where you began, and start again.',
+  hiddenBody: notice(
+    500,
+    'Unreadable request',
+    'The checks cannot see the body of this request, because the host or an earlier middleware has taken it and left nothing in req.body. Put a body parser before Gateweave.',
   ),
   sessionEnded: notice(409, 'Session ended', 'Your session ended in the meantime. Open the page again.'),
   storeDown: notice(

@@ -1,16 +1,16 @@
 import type { Request } from 'express';
-import { Vault } from '../flow/flow-seal.js';
+import { DoubleClicks } from '../flow/double-clicks.js';
+import { FlowSeal } from '../flow/flow-seal.js';
 import type { FlowStore } from '../flow/flow-store.js';
 import { MemoryFlows } from '../flow/memory-flows.js';
 import { isNode, type NavigationNode } from '../model/declare.js';
 import { checkKeys, refuse } from '../model/problems.js';
 import type { Visit } from '../model/visit.js';
 import { type Site, wovenSiteOf } from '../site.js';
-import type { WovenNode, WovenSite } from '../weave/woven-site.js';
-import { digest } from './cookies.js';
-import { Repeats } from './repeats.js';
+import type { WovenSite } from '../weave/woven-site.js';
+import type { Earnings } from './request-state.js';
 
-/** The options of `router` and `guard`. */
+/** The options of `router`, `guard` and `replies`. */
 export interface RouterOptions {
   /** What `openStore` gives. Without it, flows live in this process's memory. */
   readonly store?: { readonly flows: FlowStore } | undefined;
@@ -25,21 +25,21 @@ export interface RouterOptions {
 }
 
 /** A site with its options for HTTP. */
-export interface Gate extends Pick<RouterOptions, 'identify' | 'noticePage'> {
+export interface RouterSettings extends Pick<RouterOptions, 'identify' | 'noticePage'> {
   readonly wovenSite: WovenSite;
   readonly trustedOrigins: readonly string[];
   readonly flowLifetime: number;
-  readonly vault: Vault;
-  readonly repeats: Repeats;
+  readonly seal: FlowSeal;
+  readonly doubleClicks: DoubleClicks<Earnings & { readonly session: string | undefined }>;
 }
 
 const KEYS = ['store', 'identify', 'noticePage', 'trustedOrigins', 'flowLifetime'];
 
 // A site's router and guards share these, so that any of them can take a reply to another's page.
-const shared = new WeakMap<WovenSite, { flows: MemoryFlows; repeats: Repeats }>();
+const shared = new WeakMap<WovenSite, { flows: MemoryFlows; doubleClicks: RouterSettings['doubleClicks'] }>();
 
 /** Checks the options, so that a mistake stops the server from starting. */
-export function createGate(site: Site, options: RouterOptions, owner: string): Gate {
+export function readOptions(site: Site, options: RouterOptions, owner: string): RouterSettings {
   const wovenSite = wovenSiteOf(site);
   const { store, identify, noticePage, trustedOrigins = [], flowLifetime = 30 * 60_000 } = options;
   checkKeys(options, KEYS, owner, refuse);
@@ -60,21 +60,16 @@ export function createGate(site: Site, options: RouterOptions, owner: string): G
       );
     }
   }
-  const common = shared.get(wovenSite) ?? { flows: new MemoryFlows(), repeats: new Repeats() };
+  const common = shared.get(wovenSite) ?? { flows: new MemoryFlows(), doubleClicks: new DoubleClicks() };
   shared.set(wovenSite, common);
-  const vault = new Vault(store?.flows ?? common.flows, wovenSite.timeLimit);
+  const seal = new FlowSeal(store?.flows ?? common.flows, wovenSite.timeLimit);
   return {
     wovenSite,
     identify,
     noticePage,
     trustedOrigins: [...trustedOrigins],
     flowLifetime,
-    vault,
-    repeats: common.repeats,
+    seal,
+    doubleClicks: common.doubleClicks,
   };
-}
-
-/** Changes whenever the layers of a node, or their rules, do. */
-export function versionOf({ layers }: WovenNode): string {
-  return digest(...layers.map(({ fingerprint }) => fingerprint)).slice(0, 22);
 }

@@ -1,11 +1,12 @@
 import { promisify } from 'node:util';
 import type { Request } from 'express';
 import type { Session } from 'express-session';
+import { digest, randomId } from '../flow/digest.js';
 import { dropOldest } from '../flow/memory-flows.js';
+import type { SessionMarks } from '../flow/request-flow.js';
 import type { SessionPort } from '../run/session.js';
 import { usingStore } from '../run/store-failure.js';
 import { NOTHING } from '../run/visit-state.js';
-import { digest, randomId } from './cookies.js';
 import { NOTICES, Refusal } from './refusal.js';
 
 type Values = Readonly<Record<string, unknown>>;
@@ -42,9 +43,15 @@ export class HttpSession implements SessionPort {
     return this.#stored?.logOn;
   }
 
-  /** Stands for the session that the request came in, if it came in one. */
-  get mark(): string | undefined {
-    return this.#cameInCookie ? digest(this.#req.sessionID).slice(0, 22) : undefined;
+  /** Whether express-session has run yet. A guard that has no page may stand before it. */
+  get isPresent(): boolean {
+    return this.#req.session !== undefined;
+  }
+
+  /** The log-on, and a sign of the session that the request came in, if it came in one. */
+  get marks(): SessionMarks {
+    const { logOn } = this;
+    return { logOn, session: this.#cameInCookie ? digest(this.#req.sessionID).slice(0, 22) : undefined };
   }
 
   /** Whether the cookie is secure and the request, as Express sees it, is not. */

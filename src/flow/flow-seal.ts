@@ -1,97 +1,117 @@
 import { createCipheriv, createDecipheriv, createHmac, randomBytes } from 'node:crypto';
 import { deserialize, serialize } from 'node:v8';
-import type { Submission } from '../express/submission.js';
-import type { Params } from '../model/visit.js';
 import { withDeadline } from '../run/deadline.js';
 import { usingStore } from '../run/store-failure.js';
-import type { Flow } from './flow.js';
+import { fromVersion1 } from './flow-format.js';
 import type { FlowStore } from './flow-store.js';
+import { type RequestFlow, usableUntil } from './request-flow.js';
 
-/** A flow, with all that ties it to one node, one log-on and one version of the rules. */
-export interface Envelope {
-  readonly id: string;
-  /** Ties the traces of a flow's requests together, if the site is observed. */
-  readonly flowId: string | undefined;
-  readonly issuedAt: number;
-  readonly expiresAt: number;
-  readonly node: string;
-  readonly params: Params;
-  readonly version: string;
-  /** The session's log-on, and the subject's id, when it was issued. */
-  readonly logOn: string | undefined;
-  readonly subject: string | undefined;
-  /** The session of a subject whom the application has logged on by itself, and for whom there is no `logOn`. */
-  readonly session: string | undefined;
-  readonly flow: Flow;
-  readonly submission: Submission | undefined;
-}
+/** How long a flow may take over one redirect. */
+export const TICKET_LIFETIME = 60_000;
 
-const FORMAT = 'v1.';
+/** The prefixes of version 2 say whether the flow keeps a request, for when it cannot be opened. */
+const PREFIX = { get: 'v2.g.', kept: 'v2.k.', version1: 'v1.' };
 const SEALED_LIMIT = 64 * 1024;
 const [SALT_SIZE, TAG_SIZE] = [24, 16];
-/** Each envelope has a key of its own, so one nonce serves all, however many a flood of requests asks for. */
+/** Each flow has a key of its own, so one nonce serves all, however many a flood of requests asks for. */
 const NONCE = Buffer.alloc(12);
 
+/** A flow, and the seal whose store it belongs to. */
+export interface OpenedFlow {
+  readonly flow: RequestFlow;
+  readonly seal: FlowSeal;
+}
+
+/** Whether a sealed flow says that it keeps a request. Anybody can write that, so it only chooses a message. */
+export function claimsRequest(sealed: unknown): boolean {
+  return typeof sealed === 'string' && sealed.startsWith(PREFIX.kept);
+}
+
 /** Seals flows, so that a browser can hold one and neither read nor change it, and keeps them single-use. */
-export class Vault {
+export class FlowSeal {
   readonly #store: FlowStore;
   readonly #timeLimit: number;
+  /** This seal, and those of later guards with another store, whose replies come here first. */
+  readonly #seals: Map<FlowStore, FlowSeal>;
   #secret: string | undefined;
 
   constructor(store: FlowStore, timeLimit: number) {
     this.#store = store;
     this.#timeLimit = timeLimit;
+    this.#seals = new Map([[store, this]]);
   }
 
-  /** Encrypts an envelope. It opens only with the same `binding`. */
-  async seal(envelope: Envelope, binding: string): Promise<string> {
+  /** Makes this seal open another's flows too. */
+  alsoOpen(other: FlowSeal): void {
+    if (!this.#seals.has(other.#store)) this.#seals.set(other.#store, other);
+  }
+
+  /** Encrypts a flow. It opens only with the same `binding`. */
+  async seal(flow: RequestFlow, binding: string): Promise<string> {
+    const prefix = flow.request ? PREFIX.kept : PREFIX.get;
     const salt = randomBytes(SALT_SIZE);
-    const cipher = createCipheriv('aes-256-gcm', await this.#keyFor(salt, binding), NONCE);
-    const body = Buffer.concat([cipher.update(pack(envelope)), cipher.final()]);
-    const sealed = FORMAT + Buffer.concat([salt, cipher.getAuthTag(), body]).toString('base64url');
+    const cipher = createCipheriv('aes-256-gcm', await this.#keyFor(prefix, salt, binding), NONCE);
+    const body = Buffer.concat([cipher.update(pack(flow)), cipher.final()]);
+    const sealed = prefix + Buffer.concat([salt, cipher.getAuthTag(), body]).toString('base64url');
     if (sealed.length <= SEALED_LIMIT) return sealed;
     throw new Error(
-      `A flow of "${envelope.node}" is past 64 KB. Keep less in its machines' context and in notes.`,
+      `A flow of "${flow.node}" is past 64 KB. Keep less in its machines' context and in notes.`,
     );
   }
 
-  /** The envelope, unless it was changed, is of another format, or was sealed for another binding. */
-  async open(sealed: unknown, binding: string): Promise<Envelope | undefined> {
-    if (typeof sealed !== 'string' || !sealed.startsWith(FORMAT)) return undefined;
-    const bytes = Buffer.from(sealed.slice(FORMAT.length), 'base64url');
-    const key = await this.#keyFor(bytes.subarray(0, SALT_SIZE), binding);
+  /** The flow, unless it was changed, is of an unknown format, or was sealed for another binding. */
+  async open(sealed: unknown, binding: string): Promise<OpenedFlow | undefined> {
+    for (const seal of this.#seals.values()) {
+      const flow = await seal.#decrypt(sealed, binding);
+      if (flow) return { flow, seal };
+    }
+    return undefined;
+  }
+
+  /** Uses up a flow. Of all the requests that carry it, on any server, one gets true. */
+  spend(flow: RequestFlow): Promise<boolean> {
+    // The mark outlasts the form a little, for servers whose clocks differ.
+    return this.#use((store) => store.spend(flow.id, flow.issuedAt, usableUntil(flow) + TICKET_LIFETIME));
+  }
+
+  /** Holds a flow over a redirect. */
+  async park(flow: RequestFlow, binding: string): Promise<void> {
+    const sealed = await this.seal(flow, binding);
+    await this.#use((store) => store.park(flow.id, sealed, flow.expiresAt));
+  }
+
+  /** Takes a parked flow, once. */
+  async take(id: string, binding: string): Promise<RequestFlow | undefined> {
+    for (const seal of this.#seals.values()) {
+      const flow = await seal.#decrypt(await seal.#use((store) => store.take(id)), binding);
+      if (flow && flow.expiresAt > Date.now()) return flow;
+    }
+    return undefined;
+  }
+
+  async #decrypt(sealed: unknown, binding: string): Promise<RequestFlow | undefined> {
+    if (typeof sealed !== 'string') return undefined;
+    const prefix = Object.values(PREFIX).find((one) => sealed.startsWith(one));
+    if (!prefix) return undefined;
+    const bytes = Buffer.from(sealed.slice(prefix.length), 'base64url');
+    const key = await this.#keyFor(prefix, bytes.subarray(0, SALT_SIZE), binding);
     try {
       const decipher = createDecipheriv('aes-256-gcm', key, NONCE, { authTagLength: TAG_SIZE });
       decipher.setAuthTag(bytes.subarray(SALT_SIZE, SALT_SIZE + TAG_SIZE));
-      return deserialize(
+      const flow = deserialize(
         Buffer.concat([decipher.update(bytes.subarray(SALT_SIZE + TAG_SIZE)), decipher.final()]),
       );
+      return prefix === PREFIX.version1 ? fromVersion1(flow) : flow;
     } catch {
       return undefined;
     }
   }
 
-  /** Uses up an envelope. Of all the requests that carry it, on any server, one gets true. */
-  spend({ id, issuedAt }: Envelope, rememberUntil: number): Promise<boolean> {
-    return this.#use((store) => store.spend(id, issuedAt, rememberUntil));
-  }
-
-  /** Holds an envelope over a redirect. */
-  async park(envelope: Envelope, binding: string): Promise<void> {
-    const sealed = await this.seal(envelope, binding);
-    await this.#use((store) => store.park(envelope.id, sealed, envelope.expiresAt));
-  }
-
-  /** Takes a parked envelope, once. */
-  async take(id: string, binding: string): Promise<Envelope | undefined> {
-    const envelope = await this.open(await this.#use((store) => store.take(id)), binding);
-    return envelope && envelope.expiresAt > Date.now() ? envelope : undefined;
-  }
-
-  async #keyFor(salt: Buffer, binding: string): Promise<Buffer> {
+  /** From version 2 on the prefix goes into the key, so that no flow can be read as another version. */
+  async #keyFor(prefix: string, salt: Buffer, binding: string): Promise<Buffer> {
     this.#secret ??= await this.#use((store) => store.key());
     return createHmac('sha256', this.#secret)
-      .update(`${salt.toString('hex')} ${binding}`)
+      .update(`${prefix === PREFIX.version1 ? '' : prefix}${salt.toString('hex')} ${binding}`)
       .digest();
   }
 
@@ -100,12 +120,12 @@ export class Vault {
   }
 }
 
-function pack(envelope: Envelope): Buffer {
+function pack(flow: RequestFlow): Buffer {
   try {
-    return serialize(envelope);
+    return serialize(flow);
   } catch (cause) {
     throw new Error(
-      `A flow of "${envelope.node}" holds a function or another value that cannot outlive a request. Keep plain data in context and notes.`,
+      `A flow of "${flow.node}" holds a function or another value that cannot outlive a request. Keep plain data in context and notes.`,
       { cause },
     );
   }

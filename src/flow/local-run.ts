@@ -5,14 +5,14 @@ import type { Policy } from '../policy/policy.js';
 import { actingAs, ambient } from '../run/ambient.js';
 import { isPromise, withDeadline } from '../run/deadline.js';
 import { LiveVisit, type VisitOptions } from '../run/live-visit.js';
-import { type Ending, Pass, type PassSetting } from '../run/pass.js';
+import { type Ending, Pass, statusOf } from '../run/pass.js';
 import { LocalSession } from '../run/session.js';
 import { NOTHING, type Surroundings, VisitState } from '../run/visit-state.js';
 import { type Listener, Recorder } from '../trace/recorder.js';
 import type { RestingState } from '../weave/layer.js';
 import type { WovenNode, WovenSite } from '../weave/woven-site.js';
-import type { Flow } from './flow.js';
-import { type Continuation, FlowPass } from './flow-pass.js';
+import { type Flow, identifiedAs } from './flow.js';
+import { type Continuation, createPass, type FlowPass } from './flow-pass.js';
 
 /** Where a visit without HTTP stands. A run never changes; `send` gives the next one. */
 export interface Run {
@@ -29,17 +29,6 @@ export interface Run {
   readonly explanation: Explanation | undefined;
   /** Answers the waiting page with an event and its form fields. Rejects an event that is not on offer. */
   send(event: string, input?: Input): Promise<Run>;
-}
-
-/** The pass that suits a node: only one with pages needs a memory. */
-export function createPass(woven: WovenNode, setting: PassSetting, continuation?: Continuation): Pass {
-  return woven.canWait ? new FlowPass(setting, continuation) : new Pass(setting);
-}
-
-/** The HTTP status of a pass that ended at a page or a refusal. */
-export function statusOf({ thrown, cursor, setting }: Pass): number {
-  if (thrown) return thrown.status;
-  return cursor.state.status ?? (cursor.state.kind === 'page' && !setting.visit.subject ? 401 : 403);
 }
 
 /** The error for an event that a page does not offer, if this is one. */
@@ -177,7 +166,8 @@ export class LocalRun implements Run {
     this.explanation = inner.explanation;
     this.#request = request;
     this.#pass = pass;
-    this.#flow = ending === 'waiting' ? (pass as FlowPass).toFlow(ending) : undefined;
+    this.#flow =
+      ending === 'waiting' ? identifiedAs((pass as FlowPass).toFlow(ending), visit.subject?.id) : undefined;
   }
 
   async send(event: string, input: Input = NOTHING): Promise<Run> {

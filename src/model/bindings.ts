@@ -1,13 +1,12 @@
 import { isNode, type Member, type NavigationNode, type StateFunction } from './declare.js';
 import { label, quoted, type Report, suggest } from './problems.js';
+import { findSharedAnswers } from './shared-answers.js';
 import {
   eventsOf,
   initialOf,
   isHistory,
   isLeaf,
-  lineage,
   mayRaise,
-  resolveTarget,
   type Statechart,
   type StateEntry,
   toList,
@@ -17,7 +16,7 @@ import {
 /** What happens when a machine rests in a state. A `passing` state is one in which it should never rest. */
 export type Binding =
   | { readonly kind: 'check' | 'effect'; readonly run: StateFunction }
-  | { readonly kind: 'page'; readonly page: NavigationNode }
+  | { readonly kind: 'page'; readonly page: NavigationNode; readonly withheld?: readonly string[] }
   | { readonly kind: 'final'; readonly page?: NavigationNode }
   | { readonly kind: 'goal' | 'invoke' | 'passing' };
 
@@ -60,8 +59,28 @@ export function bindStates(member: Member, chart: Statechart, report: Report): M
     bindings.set(state.path, meanings[0] ?? { kind: 'passing' });
   }
   checkGoal(member, chart, report);
-  checkSharedAnswers(member, chart, bindings, report);
+  withholdSharedAnswers(member, chart, bindings, report);
   return bindings;
+}
+
+/** Takes from each page the events with which a visitor could give a check's answer. */
+function withholdSharedAnswers(
+  member: Member,
+  chart: Statechart,
+  bindings: Map<string, Binding>,
+  report: Report,
+): void {
+  const kinds = new Map([...bindings].map(([path, { kind }]) => [path, kind]));
+  for (const { page, asker, event, isDirect } of findSharedAnswers(chart, kinds)) {
+    const cause = `${label(member)} lets both the page "${page.path}" and "${asker.path}" send "${event}", which leads to ${goalOf(member)}.`;
+    const fix = `Move "${event}" down to the state that may send it.`;
+    const binding = bindings.get(page.path) as Binding & { kind: 'page' };
+    const withheld = [...(binding.withheld ?? []), event];
+    bindings.set(page.path, { ...binding, withheld });
+    // Where the rest of the page still works, a program that started before must go on starting.
+    if (isDirect || withheld.length === eventsOf(page).length) report(cause, fix);
+    else console.warn(`Gateweave: ${cause} So the page does not offer it. ${fix}`);
+  }
 }
 
 function readDeclared(member: Member, leaves: StateEntry[], report: Report): Map<StateEntry, Binding[]> {
@@ -132,33 +151,5 @@ function checkGoal(member: Member, chart: Statechart, report: Report): void {
       `${label(member)} goes on after "${name}", but a layer ends there.`,
       `Write ${name}: {}, and move the rest to a state before it.`,
     );
-  }
-}
-
-/** An event on a shared ancestor is offered by a page too, so a visitor could give a check's answer. */
-function checkSharedAnswers(
-  member: Member,
-  chart: Statechart,
-  bindings: Map<string, Binding>,
-  report: Report,
-): void {
-  const ofKind = (...kinds: string[]): StateEntry[] =>
-    [...chart.states.values()].filter(({ path }) => kinds.includes(bindings.get(path)?.kind ?? ''));
-  const handlerOf = (state: StateEntry, event: string): StateEntry | undefined =>
-    lineage(state).find(({ config }) => Object.hasOwn(config.on ?? {}, event));
-  for (const page of ofKind('page')) {
-    for (const event of eventsOf(page)) {
-      const handler = handlerOf(page, event) ?? page;
-      const asker = ofKind('check', 'effect').find((state) => handlerOf(state, event) === handler);
-      const admits = toTransitions(handler.config.on?.[event])
-        .flatMap(({ target }) => toList(target))
-        .some((target) => resolveTarget(chart, handler, target)?.path === goalOf(member));
-      if (asker && admits) {
-        report(
-          `${label(member)} lets both the page "${page.path}" and "${asker.path}" send "${event}", which leads to ${goalOf(member)}.`,
-          `Move "${event}" down to the state that may send it.`,
-        );
-      }
-    }
   }
 }

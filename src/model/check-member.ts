@@ -17,6 +17,8 @@ const OPTIONS: Record<Member['kind'], Record<string, Shape>> = {
     path: text,
     methods: names,
     links: names,
+    secretFields: names,
+    plainFields: names,
     pageflow: ['an array of rules', Array.isArray],
     load: action,
     show: action,

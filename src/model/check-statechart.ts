@@ -26,6 +26,12 @@ const TYPES = ['atomic', 'compound', 'final', 'history', 'parallel'];
 const WITHOUT_TIMERS = 'Store the time in an effect, and compare it with visit.now() in a check.';
 const WITHOUT_ACTORS = 'Do the work in a check or an effect, or invoke a promise made with fromPromise.';
 
+/** The fault of an action that sends its own machine an event, and the fix. */
+export const SELF_SEND = [
+  'calls self.send(), but no actor runs that could take the event.',
+  'Use raise({ type }) from xstate, or a check if the event has to wait for something.',
+] as const;
+
 /** Checks that XState accepts a machine, and that the machine can live across requests. */
 export function checkStatechart(chart: Statechart, owner: string, report: Report): void {
   const ids = new Set<string>();
@@ -119,9 +125,22 @@ function checkAction(chart: Statechart, action: Reference, where: string, report
     );
   } else if (type === 'xstate.spawnChild' || type === 'xstate.sendTo') {
     report(`${where} spawns or sends to an actor, but no actor outlives a request.`, WITHOUT_ACTORS);
+  } else if (sendsToSelfLater(resolved)) {
+    report(`${where} ${SELF_SEND[0]}`, SELF_SEND[1]);
   } else if (type === 'xstate.raise' && (resolved as { delay?: unknown }).delay !== undefined) {
     report(`${where} raises a delayed event, but no timer outlives a request.`, WITHOUT_TIMERS);
   }
+}
+
+/** A call that comes at once fails its request. One after an `await` or in a callback would come too late for that, so it is looked for here. */
+function sendsToSelfLater(action: Reference): boolean {
+  const source = typeof action === 'function' ? String(action) : '';
+  const takesSelf = /^[^)]*\bself\b|\.self\b/.test(source);
+  return (
+    takesSelf &&
+    /\bself\??\.send\(/.test(source) &&
+    /\bawait\b|\.then\(|\bset(Timeout|Immediate)\(|nextTick\(|queueMicrotask\(/.test(source)
+  );
 }
 
 function checkInvoke(chart: Statechart, state: StateEntry, where: string, report: Report): void {

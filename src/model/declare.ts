@@ -45,6 +45,10 @@ export interface NodeOptions<Machine = MachineConfig, Resource = unknown>
   readonly links?: readonly string[];
   /** Where each outcome of the handler leads, by role. The first rule that fits counts. */
   readonly pageflow?: readonly PageflowRule[];
+  /** Fields of its form that hold a secret, although their names do not say so. No flow or trace keeps them. */
+  readonly secretFields?: readonly string[];
+  /** Fields of its form that hold no secret, although their names suggest one. A flow may keep them. */
+  readonly plainFields?: readonly string[];
   /** Finds the item for `visit.resource()`. Undefined or null means 404. */
   readonly load?: (visit: Visit) => Awaitable<Resource | undefined | null>;
   /** Runs in `Showing`, and nowhere else. */
@@ -75,6 +79,8 @@ export interface NavigationNode
   extends Declared,
     Pick<NodeOptions, 'path' | 'methods' | 'public' | 'links' | 'pageflow' | 'load' | 'show'> {
   readonly kind: 'node';
+  readonly secretFields?: readonly string[];
+  readonly plainFields?: readonly string[];
 }
 
 /** Rules that are woven around nodes, as `aspect` returns them. */

@@ -1,9 +1,14 @@
-import type { Position } from '../flow/flow.js';
 import { quoted } from '../model/problems.js';
 import type { Input, Visit } from '../model/visit.js';
 import type { Recorder } from '../trace/recorder.js';
 import type { Arrival, Layer, Move, RestingState } from '../weave/layer.js';
 import type { Invocation, LayerData } from '../weave/transition-resolver.js';
+
+/** Where one layer's machine stands. */
+export interface Position {
+  readonly state: string;
+  readonly data?: LayerData | undefined;
+}
 
 /** A place in one layer's machine. It follows the remembered table where it can, and asks XState where not. */
 export class Cursor {
@@ -11,14 +16,17 @@ export class Cursor {
   state!: RestingState;
   data: LayerData | undefined;
   invocation: Invocation | undefined;
+  /** Set while a move is repeated: the state to which its custom actions have already been run, or true for any. */
+  repeating: string | true | undefined;
   readonly #visit: Visit;
-  #runsActions: boolean;
+  readonly #runsActions: boolean;
   readonly #recorder: Recorder | undefined;
 
   constructor(visit: Visit, runsActions: boolean, recorder: Recorder | undefined) {
     this.#recorder = recorder;
     this.#visit = visit;
     this.#runsActions = runsActions;
+    this.repeating = undefined;
   }
 
   /** The place as plain data. */
@@ -35,10 +43,10 @@ export class Cursor {
   }
 
   /** Goes back to a place where this flow has been. */
-  jump(layer: Layer, { state, data }: Position): void {
-    this.layer = layer;
+  jump({ state, data }: Position): void {
+    const next = this.layer.returnTo(state, data);
     this.data = data;
-    this.#arrive({ state: layer.state(state), via: [] });
+    this.#arrive({ state: next, via: [] });
   }
 
   /** Works out the promise of the state at the cursor, as if this event had just entered it. */
@@ -61,16 +69,6 @@ export class Cursor {
       throw new Error(`The ${kind} ${name} returned ${returned}. It must return one of: ${quoted(events)}.`);
     }
     this.require({ type: event });
-  }
-
-  /** Takes an event that this flow has taken here before, and whose custom actions have therefore run. */
-  repeat(event: Input & { type: string }): void {
-    const runsActions = this.#runsActions;
-    this.#runsActions = false;
-    // A page that no longer takes it asks again, but an effect must not run again.
-    if (this.state.kind === 'page') this.send(event);
-    else this.require(event);
-    this.#runsActions = runsActions;
   }
 
   /** Takes an event that must lead somewhere. */
@@ -103,7 +101,8 @@ export class Cursor {
   }
 
   #follow(move: Move): void {
-    if (this.#runsActions) for (const action of move.actions) action();
+    const repeats = this.repeating === true || this.repeating === move.state.path;
+    if (this.#runsActions && !repeats) for (const action of move.actions) action();
     this.#arrive(move);
     this.data = move.data;
     this.invocation = move.invocation;

@@ -60,6 +60,7 @@ export class LiveVisit implements Visit {
   get access(): Access {
     const inner = this.#inner;
     const { policy } = inner.surroundings;
+    inner.policyUses += 1;
     if (!policy)
       throw new Error(
         'This site has no policy. Pass store.policy, or what createPolicy() returns, to weave() as "policy".',

@@ -24,7 +24,7 @@ export interface PassSetting {
 
 /**
  * One request's walk through the layers of a node, synchronous until a function returns a promise.
- * It remembers nothing, which is all that a node without pages needs. `FlowPass` adds the memory.
+ * It remembers nothing, which is all that a node without pages and effects needs. `FlowPass` adds the memory.
  */
 export class Pass {
   readonly setting: PassSetting;
@@ -32,7 +32,8 @@ export class Pass {
   /** Set if the refusal comes from no machine: `load` found no item, or a function threw `AccessDenied`. */
   thrown: NotFound | AccessDenied | undefined;
   protected depth = -1;
-  #steps = 0;
+  /** How many checks and effects the current layer has run. */
+  protected steps = 0;
 
   constructor(setting: PassSetting) {
     this.setting = setting;
@@ -56,14 +57,14 @@ export class Pass {
   }
 
   /** Places the cursor in a layer. */
-  protected enter(layer: Layer): Awaitable<Ending | undefined> {
+  protected enter(layer: Layer): undefined {
     this.cursor.start(layer);
     return undefined;
   }
 
-  /** The current layer has reached its goal. An ending stops the pass after it. */
-  protected leave(): Ending | undefined {
-    return undefined;
+  /** The current layer has reached its goal. */
+  protected atGoal(): Awaitable<Ending | undefined> {
+    return this.#enterNext();
   }
 
   /** The cursor rests at a page. */
@@ -79,31 +80,22 @@ export class Pass {
       if (!invocation)
         throw new Error(`${state.name} stays where it is after its promise. Give "onDone" a target.`);
       return runInvocation(invocation, inner.timeLimit, state.name).then((event) =>
-        this.#settle(state, event),
+        this.follow(state, 'error' in event ? 'onError' : 'onDone', event),
       );
     }
     const result =
       dry && state.kind === 'effect' ? (state.events[0] as string) : (state.run as StateFunction)(visit);
-    if (typeof result === 'string' || !isPromise(result)) return this.#answer(state, result);
+    if (typeof result === 'string' || !isPromise(result)) return this.follow(state, result);
     return withDeadline(result, inner.timeLimit, `The ${state.kind} ${state.name}`).then((event) =>
-      this.#answer(state, event),
+      this.follow(state, event),
     );
   }
 
-  /** A state has run, and the cursor has left it by this event. */
-  protected moved(_state: RestingState, _event: string): undefined {
-    return undefined;
-  }
-
-  #answer(state: RestingState, event: string): undefined {
-    this.cursor.answer(event);
-    return this.moved(state, event);
-  }
-
-  #settle(state: RestingState, event: Input & { type: string }): undefined {
-    if ('error' in event) this.setting.inner.recorder?.noteError(event.error);
-    this.cursor.require(event);
-    return this.moved(state, 'error' in event ? 'onError' : 'onDone');
+  /** Leaves a state by the event that its function gave, or by the one with which XState reports the end of its promise. */
+  protected follow(_state: RestingState, event: string, promised?: Input & { type: string }): undefined {
+    if (!promised) return void this.cursor.answer(event);
+    if ('error' in promised) this.setting.inner.recorder?.noteError(promised.error);
+    this.cursor.require(promised);
   }
 
   #walk(first: Awaitable<Ending | undefined>): Awaitable<Ending> {
@@ -116,7 +108,7 @@ export class Pass {
     const { state } = this.cursor;
     switch (state.kind) {
       case 'goal':
-        return this.leave() ?? this.#enterNext();
+        return this.atGoal();
       case 'final':
         return 'refused';
       case 'page':
@@ -126,7 +118,7 @@ export class Pass {
           `The machine rests in ${state.name}, which is bound to nothing. Bind it, or lead out of it.`,
         );
       default:
-        if (++this.#steps <= this.setting.stepLimit) return this.perform();
+        if (++this.steps <= this.setting.stepLimit) return this.perform();
         throw new Error(
           `${state.name} is past the step limit of ${this.setting.stepLimit} checks and effects in one layer. Break the loop, or raise stepLimit in weave().`,
         );
@@ -136,7 +128,7 @@ export class Pass {
   #enterNext(): Awaitable<Ending | undefined> {
     const { layers, inner } = this.setting;
     const layer = layers[++this.depth];
-    this.#steps = 0;
+    this.steps = 0;
     inner.fields = undefined;
     inner.explanation = undefined;
     return layer ? this.enter(layer) : 'shown';
@@ -161,4 +153,10 @@ export class Pass {
     recorder?.end('refused', error instanceof NotFound ? NOT_LOADED : 'the policy does not allow it');
     return 'refused';
   }
+}
+
+/** The HTTP status of a pass that ended at a page or a refusal. */
+export function statusOf({ thrown, cursor, setting }: Pass): number {
+  if (thrown) return thrown.status;
+  return cursor.state.status ?? (cursor.state.kind === 'page' && !setting.visit.subject ? 401 : 403);
 }

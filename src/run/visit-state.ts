@@ -6,7 +6,6 @@ import type { PolicySource } from '../policy/source.js';
 import type { Violation } from '../policy/violation.js';
 import type { Recorder } from '../trace/recorder.js';
 import { isPromise, withDeadline } from './deadline.js';
-import type { Fields } from './fields.js';
 import { LocalSession, type SessionPort } from './session.js';
 import { UndoStack } from './undo.js';
 
@@ -42,7 +41,11 @@ export class VisitState {
   /** An error stands for a body that could not be read: a rule about it must fail, and not see an empty form. */
   readonly nodeInput: Input | Error;
   /** Takes the place of the node's form from a page to the end of its layer. */
-  fields: Fields | undefined;
+  fields: { readonly input: Input } | undefined;
+  /** Whether the visit goes on from an earlier request, so that there may be such fields. */
+  resumes = false;
+  /** How often `visit.access` has been used, which tells a role check from any other. */
+  policyUses = 0;
   notes: Record<string, unknown> | undefined;
   explanation: Explanation | undefined;
   /** Set in a probe, which asks what would happen and so reports nothing. */
@@ -125,19 +128,19 @@ export class VisitState {
   async #find(visit: Visit): Promise<unknown> {
     const { name, load } = this.node;
     if (!load) return undefined;
-    const fields = this.fields;
-    // `load` belongs to the node, whichever layer asks first, so it never sees a page's fields.
-    this.fields = undefined;
-    let loading: unknown;
-    try {
-      loading = load(visit);
-    } finally {
-      this.fields = fields;
-    }
+    const loading = load(this.resumes ? withNodeInput(visit) : visit);
     const found = isPromise(loading)
       ? await withDeadline(loading, this.timeLimit, `The load of "${name}"`)
       : loading;
     if (found === undefined || found === null) throw new NotFound(`"${name}" has no such item.`);
     return found;
   }
+}
+
+/** `load` belongs to the node, so it never sees a page's fields, whichever layer asks first and however late it looks. */
+function withNodeInput(visit: Visit): Visit {
+  return new Proxy(visit, {
+    get: (target, key) => Reflect.get(target, key === 'input' ? 'nodeInput' : key),
+    set: (target, key, value) => Reflect.set(target, key, value),
+  });
 }

@@ -49,6 +49,11 @@ class ScriptedLayer extends Layer {
     return this.#moveTo(at + 1, () => super.step(from, data, event, visit));
   }
 
+  override returnTo(path: string, data: LayerData | undefined): RestingState {
+    this.#script.at = (data?.context as { at?: number } | undefined)?.at ?? 0;
+    return super.returnTo(path, data);
+  }
+
   /** The place in the script is kept in the context, so that it follows a flow that is resumed or run again. */
   #moveTo(at: number, ask: () => Move): Move {
     const step = this.#script.steps[at];

@@ -77,6 +77,17 @@ function agreement(
   return from + count;
 }
 
+/** The waiting layer's way back to its page is no progress, and is left out, but for the effects that run again. */
+function withoutRechecks(steps: readonly TraceStep[]): TraceStep[] {
+  const answered = steps.findIndex(
+    ({ kind, event, recalled }) => kind === 'page' && event !== undefined && !recalled,
+  );
+  return steps.filter(
+    ({ layer, kind, recalled }, index) =>
+      index >= answered || layer !== steps[answered]?.layer || (kind === 'effect' && !recalled),
+  );
+}
+
 class TestVisitor implements Visitor {
   readonly #wovenSite: WovenSite;
   readonly #subject: Subject | undefined;
@@ -141,7 +152,9 @@ class TestVisitor implements Visitor {
 
   get states(): string[] {
     return this.#requests.flatMap(({ steps }) =>
-      steps.filter(({ kind }) => kind !== 'undo').map(({ layer, state }) => `${layer}.${state}`),
+      withoutRechecks(steps).flatMap(({ kind, layer, state }) =>
+        kind === 'undo' ? [] : `${layer}.${state}`,
+      ),
     );
   }
 

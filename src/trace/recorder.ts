@@ -1,5 +1,7 @@
 import { randomBytes } from 'node:crypto';
+import type { Member } from '../model/declare.js';
 import { describeGuards } from '../model/describe-rules.js';
+import { mayBeSecretName, secretTestOf } from '../model/secrets.js';
 import type { Statechart } from '../model/statechart.js';
 import { reasonFor } from './reason.js';
 import { HIDDEN, Redactor } from './redactor.js';
@@ -26,8 +28,8 @@ export interface Circumstances {
 export class Recorder {
   readonly id = randomBytes(6).toString('hex');
   flow = this.id;
-  /** The node and its layers. A reply learns the right ones only when its flow is opened. */
-  target: readonly { readonly name: string }[];
+  /** The layers, of which the last is the node's. */
+  readonly #layers: readonly { readonly member: Member }[];
   /** The fields of the reply, if the request is one. */
   fields: object | undefined;
   readonly #startedAt = Date.now();
@@ -41,8 +43,13 @@ export class Recorder {
   #result: TraceResult | undefined;
   #cause: [unknown] | undefined;
 
-  constructor(layers: readonly { readonly name: string }[]) {
-    this.target = layers;
+  constructor(layers: readonly { readonly member: Member }[]) {
+    this.#layers = layers;
+  }
+
+  /** Whether the request has been found to fail. */
+  get hasFailed(): boolean {
+    return this.#result === 'failed';
   }
 
   /** The machine has come to rest in a state. */
@@ -130,7 +137,11 @@ export class Recorder {
   }
 
   #toTrace(result: TraceResult, { subject, data, status, request, credentials }: Circumstances): Trace {
-    const redactor = new Redactor();
+    // Hiding too much costs a trace little, so "plainFields" does not count here.
+    const lists = this.#layers.map(({ member }) => ({
+      secretFields: member.kind === 'node' ? member.secretFields : [],
+    }));
+    const redactor = new Redactor(secretTestOf(lists, mayBeSecretName));
     redactor.learn(credentials, true);
     for (const part of [this.fields, subject, data]) redactor.learn(part);
     const reply = this.fields && Object.fromEntries(Object.keys(this.fields).map((name) => [name, HIDDEN]));
@@ -147,7 +158,7 @@ export class Recorder {
       ...step,
       ...(thrown && { error: describe(thrown) }),
     }));
-    const layers = this.target.map(({ name }) => name);
+    const layers = this.#layers.map(({ member }) => member.name);
     const node = layers.at(-1) ?? '';
     const grounds =
       this.grounds && (result !== 'shown' || (status ?? 0) >= 400) ? ` ${describe([this.grounds])}` : '';

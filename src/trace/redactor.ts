@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import { isSecretName } from '../model/secrets.js';
+import type { SecretTest } from '../model/secrets.js';
 
 /** What stands in the place of a secret. */
 export const HIDDEN = '[hidden]';
@@ -8,19 +8,12 @@ const LIMITS = { depth: 5, entries: 30, values: 200, text: 300, scanned: 20_000 
 /** Shorter values are hidden only under their names, because they occur by chance in other texts. */
 const SHORTEST_SECRET = 4;
 
-// Hiding too much costs a trace little, so this list is wider than the one for flows.
-const ALSO_SECRET =
-  /hash|salt|sess|signature|jwt|bearer|nonce|saml|_flow|[cx]srf|auth(?!or)|card ?(number|no)|pass($|[^a-z])|(^|[^a-z])(sid|sig|keys?)($|[^a-z])/;
 const PATTERNS: readonly [RegExp, string][] = [
   [/\b(Bearer|Basic) +[\w.~+/=-]{8,}/g, `$1 ${HIDDEN}`],
   [/\beyJ[\w-]{8,}\.[\w.-]*/g, HIDDEN],
   [/(:\/\/[^\s/:@]*:)[^\s/@]+@/g, `$1${HIDDEN}@`],
 ];
 const NAMED_VALUE = /(?<![\w.-])([\w.-]{1,40})("?(?:=|": ?)"?)(?=([^\s&;,"]+))/g;
-
-function isSensitive(name: string): boolean {
-  return isSecretName(name) || ALSO_SECRET.test(name.replace(/([a-z])([A-Z])/g, '$1 $2').toLowerCase());
-}
 
 /** A text as it is, and as JSON, a URL and a form write it. */
 function spellingsOf(text: string): string[] {
@@ -34,7 +27,7 @@ function spellingsOf(text: string): string[] {
 }
 
 /** In `{ name: 'password', value }`, it is the name's value that tells. */
-function holdsSecret(key: string, entries: readonly [string, unknown][]): boolean {
+function holdsSecret(key: string, entries: readonly [string, unknown][], isSensitive: SecretTest): boolean {
   const names = ([other, text]: [string, unknown]): boolean =>
     /^(name|field)$/.test(other) && typeof text === 'string' && isSensitive(text);
   return isSensitive(key) || (key === 'value' && entries.some(names));
@@ -50,7 +43,12 @@ function entriesOf(value: object): [string, unknown][] | undefined {
 /** Makes bounded JSON of any value, without what stands under a secret name, wherever else that also appears. */
 export class Redactor {
   readonly #secrets = new Set<string>();
+  readonly #isSensitive: SecretTest;
   #budget = 0;
+
+  constructor(isSensitive: SecretTest) {
+    this.#isSensitive = isSensitive;
+  }
 
   /** Notes the secrets in a value. With `all`, every text in it counts as one. */
   learn(value: unknown, all = false): void {
@@ -63,7 +61,7 @@ export class Redactor {
       if (typeof item !== 'object' || item === null) continue;
       const entries = entriesOf(item) ?? [];
       for (const [name, inner] of entries) {
-        const sensitive = secret || holdsSecret(name, entries);
+        const sensitive = secret || holdsSecret(name, entries, this.#isSensitive);
         if (sensitive && typeof inner !== 'object') this.learn(inner, true);
         else if (!pending.has(inner)) pending.set(inner, sensitive);
       }
@@ -75,7 +73,7 @@ export class Redactor {
     const start = text.slice(0, LIMITS.scanned);
     const named = [...start.slice(0, 4 * LIMITS.text).matchAll(NAMED_VALUE)].flatMap(
       ([, name = '', sign, value]) =>
-        isSensitive(name) ? [[`${name}${sign}${value}`, `${name}${sign}${HIDDEN}`] as const] : [],
+        this.#isSensitive(name) ? [[`${name}${sign}${value}`, `${name}${sign}${HIDDEN}`] as const] : [],
     );
     let clean = start;
     for (const [found, replacement] of named) clean = clean.replaceAll(found, () => replacement);
@@ -110,7 +108,7 @@ export class Redactor {
       .slice(0, LIMITS.entries)
       .map(([name, inner]): [string, unknown] => [
         this.text(name),
-        holdsSecret(name, entries) ? HIDDEN : this.#copy(inner, [...ancestors, value]),
+        holdsSecret(name, entries, this.#isSensitive) ? HIDDEN : this.#copy(inner, [...ancestors, value]),
       ]);
     if (entries.length > LIMITS.entries) copied.push(['…', `${entries.length - LIMITS.entries} more`]);
     return Array.isArray(value) ? copied.map(([, inner]) => inner) : Object.fromEntries(copied);

@@ -20,6 +20,8 @@ export interface RestingState {
   readonly title: string | undefined;
   /** For a check that asks the policy: what it asks. */
   readonly requires: Requirement | undefined;
+  /** Whether it is asked again whenever a flow resumes: a role check, or a state with `meta.recheck`. */
+  readonly recheck: boolean;
   readonly remembered: Map<string, Arrival>;
 }
 
@@ -39,6 +41,9 @@ export class Layer {
   readonly states = new Map<string, RestingState>();
   /** Whether the machine starts in its goal, and so lets everybody pass. */
   readonly isOpen: boolean;
+  readonly hasPages: boolean;
+  /** Whether a flow has to remember its way, as for a page or an effect. */
+  readonly isRemembered: boolean;
   /** The first resting state, once XState has shown that it is always the same. */
   rememberedStart: Arrival | undefined;
   #resolver: TransitionResolver | undefined;
@@ -57,14 +62,17 @@ export class Layer {
         kind: binding.kind,
         run: 'run' in binding ? binding.run : undefined,
         page: 'page' in binding ? binding.page : undefined,
-        events: Object.freeze(binding.kind === 'final' || binding.kind === 'goal' ? [] : eventsOf(entry)),
+        events: Object.freeze(eventsFor(binding, entry)),
         status: entry.config.meta?.status,
         title: entry.config.meta?.title,
         requires: binding.kind === 'check' && isRequirement(requires) ? requires : undefined,
+        recheck: Boolean(entry.config.meta?.recheck) || isRequirement(requires),
         remembered: new Map(),
       });
     }
     this.isOpen = bindings.get(initialOf(chart.config) ?? '')?.kind === 'goal';
+    this.hasPages = this.has('page');
+    this.isRemembered = this.hasPages || this.has('effect');
     if (!member.machine) this.rememberedStart = { state: this.state('Showing'), via: [] };
   }
 
@@ -83,6 +91,11 @@ export class Layer {
     const state = this.states.get(path);
     if (!state) throw new Error(`"${this.name}" has no resting state "${path}".`);
     return state;
+  }
+
+  /** The resting state to which a flow goes back, with what the machine held there. */
+  returnTo(path: string, _data: LayerData | undefined): RestingState {
+    return this.state(path);
   }
 
   /** Asks XState where the machine starts. */
@@ -134,4 +147,9 @@ export class Layer {
     this.#resolver ??= new TransitionResolver(this.member, this.chart);
     return this.#resolver;
   }
+}
+
+function eventsFor(binding: Binding, state: StateEntry): string[] {
+  if (binding.kind === 'final' || binding.kind === 'goal') return [];
+  return eventsOf(state).filter((event) => binding.kind !== 'page' || !binding.withheld?.includes(event));
 }

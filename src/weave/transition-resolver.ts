@@ -13,6 +13,7 @@ import {
   transition,
 } from 'xstate';
 import { goalOf } from '../model/bindings.js';
+import { SELF_SEND } from '../model/check-statechart.js';
 import type { Member } from '../model/declare.js';
 import {
   type InvokeConfig,
@@ -141,11 +142,16 @@ export class TransitionResolver {
   #ask(question: (scope: AnyActorScope) => AnyMachineSnapshot): Omit<Answer, 'taken'> {
     const guardsBefore = this.#guardsAsked;
     const via: string[] = [];
+    const refuseSend = (): never => {
+      throw new Error(`"${this.#name}" ${SELF_SEND.join(' ')}`);
+    };
     // Given the machine itself, `transition` would first start it with no visit, and run its guards on nothing.
     const logic = {
       getInitialSnapshot: () => INERT,
       getPersistedSnapshot: () => INERT,
       transition(_from: unknown, _event: unknown, scope: AnyActorScope) {
+        // Nothing runs behind this actor, so an event sent to it would be lost.
+        scope.self.send = refuseSend;
         scope.system.inspect((event) => {
           if (event.type === '@xstate.microstep')
             via.push(...event._transitions.flatMap(({ description }) => description ?? []));

@@ -1,4 +1,5 @@
 import type { NextFunction, Request, Response } from 'express';
+import { digest } from '../flow/digest.js';
 import { currentPolicy } from '../flow/local-run.js';
 import type { NavigationNode } from '../model/declare.js';
 import type { Client, Form, Input, Params, Problem, Subject } from '../model/visit.js';
@@ -12,65 +13,69 @@ import { StoreUnavailable } from '../run/store-failure.js';
 import { NOT_LOADED, NOTHING, NotFound, type Surroundings, VisitState } from '../run/visit-state.js';
 import { Recorder } from '../trace/recorder.js';
 import type { WovenNode } from '../weave/woven-site.js';
-import { isJson } from './body.js';
-import { Cookies, digest } from './cookies.js';
-import { forbidFraming, keepPrivate } from './headers.js';
+import { Cookies } from './cookies.js';
+import { describeRequest } from './describe-request.js';
+import { undoRequest } from './failures.js';
+import { keepPrivate } from './headers.js';
 import { HttpVisit } from './page-visit.js';
-import { plainPage } from './plain-page.js';
-import { describeRequest } from './recording.js';
 import { NOTICES, Refusal } from './refusal.js';
-import type { Gate } from './router-options.js';
+import { type ProblemPage, type RequestState, stateOf } from './request-state.js';
+import { hasBegun } from './response-progress.js';
+import type { RouterSettings } from './router-options.js';
+import { sendProblem, toError } from './send-problem.js';
 import { HttpSession } from './session.js';
 import { localUrl, urlKey } from './url.js';
 
-/** The responses that Gateweave has given in place of a node. A guard further out learns here that it showed nothing. */
-export const intercepted = new WeakSet<Response>();
-
-/** The request for a node. In a reply, it is the one that began the flow. */
+/** The request for a node. */
 export interface Asked {
   readonly params: Params;
   readonly method: string;
   readonly input?: Input | Error | undefined;
 }
 
-/** One request and its response, with the ways in which Gateweave itself can answer. */
-export class Exchange implements Surroundings, Scope {
-  readonly gate: Gate;
+/** One call of a router, a guard or `replies`, with the ways in which Gateweave itself can answer it. */
+export class MiddlewareCall implements Surroundings, Scope {
+  readonly settings: RouterSettings;
   readonly request: Request;
   readonly response: Response;
   readonly next: NextFunction;
   readonly session: HttpSession;
   readonly cookies: Cookies;
+  readonly state: RequestState;
   /** The subject that `identify` gave. */
   identified: Subject | undefined;
   /** Set while somebody observes the site. */
   recorder: Recorder | undefined;
   /** The pass that is under way, for which a trace waits if the client has left. */
   passing: PromiseLike<unknown> | undefined;
-  readonly #base: string;
+  /** Where the router is mounted. */
+  base: string;
+  /** Set while the layers of a node that has pages run. */
+  mayWait = false;
   #visit: HttpVisit | undefined;
   #inner: VisitState | undefined;
   #policy: Policy | undefined;
   #private = false;
-  #presented: Parameters<Exchange['present']> | undefined;
 
-  constructor(gate: Gate, base: string, req: Request, res: Response, next: NextFunction) {
-    this.gate = gate;
-    this.#base = base;
+  constructor(settings: RouterSettings, base: string, req: Request, res: Response, next: NextFunction) {
+    this.settings = settings;
+    this.base = base;
     this.request = req;
     this.response = res;
     this.next = next;
     this.session = new HttpSession(req);
     this.cookies = new Cookies(req, res);
+    this.state = stateOf(req);
   }
 
   get client(): Client {
-    const { browser } = this.cookies;
+    // An effect before a first page must know the browser that the page's reload will come from.
+    const browser = this.mayWait ? this.cookies.ensureBrowser() : this.cookies.browser;
     return { address: this.request.ip, browser: browser && digest(browser) };
   }
 
   get authority(): PolicySource | undefined {
-    return this.gate.wovenSite.authority;
+    return this.settings.wovenSite.authority;
   }
 
   /** Until it has been read there is no subject either, so a notice page can make do with the last one known. */
@@ -80,9 +85,9 @@ export class Exchange implements Surroundings, Scope {
 
   /** The latest visit of this request, until its response has ended. */
   get actor(): Actor | undefined {
-    const { writableEnded, closed, headersSent } = this.response;
+    const { writableEnded, closed } = this.response;
     // A handler whose client leaves before the answer has begun is let finish its work.
-    return writableEnded || (closed && headersSent) ? undefined : this.request.visit;
+    return writableEnded || (closed && hasBegun(this.response)) ? undefined : this.request.visit;
   }
 
   /** Does the work of this request, in its scope, and ends it properly if that fails. */
@@ -107,17 +112,21 @@ export class Exchange implements Surroundings, Scope {
     return `${this.cookies.ensureBrowser()} ${this.urlKey}`;
   }
 
-  /** Traces this request for the site's observers, if there are any. */
+  /** Traces this request for the site's observers, if there are any. A later call takes the place of an earlier one. */
   record({ layers }: WovenNode): void {
-    const { observers } = this.gate.wovenSite;
+    const { observers } = this.settings.wovenSite;
     if (observers.size === 0) return;
+    const { request: req, response: res, state } = this;
     const recorder = new Recorder(layers);
-    const describe = describeRequest(this.request, this.response);
+    const describe = describeRequest(req, res, state.reply ? 'POST' : req.method);
+    state.traceId ??= recorder.id;
+    recorder.fields = state.progress.reply?.input;
     this.recorder = recorder;
-    this.response.once('close', async () => {
+    res.once('close', async () => {
       await Promise.allSettled([this.passing]);
       await this.#inner?.undo.settled();
       const data = this.#visit && this.#inner?.dataFor(this.#visit);
+      recorder.flow = state.traceId ?? recorder.id;
       recorder.publish(
         observers,
         describe(this.#visit ? this.#visit.subject : this.identified, data ?? NOTHING),
@@ -131,13 +140,13 @@ export class Exchange implements Surroundings, Scope {
       this.#policy = policy;
       return this.#findSubject();
     };
-    const policy = currentPolicy(this.gate.wovenSite);
+    const policy = currentPolicy(this.settings.wovenSite);
     return isPromise(policy) ? policy.then(take) : take(policy);
   }
 
   #findSubject(): Promise<void> | undefined {
     const { session } = this;
-    const found = this.gate.identify?.(this.request, {
+    const found = this.settings.identify?.(this.request, {
       get session() {
         return session.read();
       },
@@ -146,7 +155,7 @@ export class Exchange implements Surroundings, Scope {
       this.identified = toSubject(subject);
     };
     return isPromise(found)
-      ? withDeadline(found, this.gate.wovenSite.timeLimit, '"identify"').then(take)
+      ? withDeadline(found, this.settings.wovenSite.timeLimit, '"identify"').then(take)
       : take(found);
   }
 
@@ -155,7 +164,7 @@ export class Exchange implements Surroundings, Scope {
     node: NavigationNode,
     { params, method, input }: Asked,
   ): { visit: HttpVisit; inner: VisitState } {
-    const { wovenSite } = this.gate;
+    const { wovenSite } = this.settings;
     const inner = new VisitState(node, wovenSite.timeLimit, input, this);
     const visit = new HttpVisit(
       inner,
@@ -168,7 +177,7 @@ export class Exchange implements Surroundings, Scope {
         query: this.request.query,
       },
       wovenSite,
-      this.#base,
+      this.base,
     );
     this.#visit = visit;
     this.#inner = inner;
@@ -185,61 +194,41 @@ export class Exchange implements Surroundings, Scope {
   /** Sends the browser to a URL of this site, by GET. `cause` tells a trace why, if its steps do not. */
   redirect(url: string, cause?: string): void {
     this.recorder?.end('redirected', cause);
-    intercepted.add(this.response);
+    this.state.intercepted = true;
     this.keepPrivate();
     this.response.status(303).setHeader('Location', url).end();
   }
 
-  /** Answers in place of the node: with a page for a browser, or with RFC 9457 JSON. */
-  async present(problem: Problem, page = this.gate.noticePage, form?: Form): Promise<void> {
-    const { request: req, response: res } = this;
+  /** The page that stands for a problem, in this call's visit. */
+  pageFor(problem: Problem, page = this.settings.noticePage, form?: Form): ProblemPage {
+    const { home } = this.settings.wovenSite;
     const visit =
-      this.#visit ?? this.beginVisit(this.gate.wovenSite.home, { params: NOTHING, method: req.method }).visit;
-    Object.assign(visit, { problem, form });
-    intercepted.add(res);
-    this.#presented = [problem, page, form];
+      this.#visit ?? this.beginVisit(home, { params: NOTHING, method: this.request.method }).visit;
+    return { visit, problem, page, form };
+  }
+
+  /** Answers in place of the node. */
+  present(shown: ProblemPage): Promise<void> {
+    const { problem, form } = shown;
+    this.state.intercepted = true;
     if (!problem.state && problem.status !== 503)
       this.recorder?.end(
         form ? 'waiting' : 'refused',
         problem === NOTICES.notFound ? NOT_LOADED : problem.title,
       );
     this.keepPrivate();
-    forbidFraming(res);
-    res.status(problem.status).setHeader('Cache-Control', 'private, no-store');
-    if (problem.status === 401) res.setHeader('WWW-Authenticate', 'Form');
-    if (problem.retryAt) {
-      res.setHeader('Retry-After', Math.max(1, Math.ceil((problem.retryAt.getTime() - Date.now()) / 1000)));
-    }
-    if (wantsJson(req)) {
-      res.type('application/problem+json').json({ type: 'about:blank', ...problem, form });
-    } else if (page?.show) {
-      // What comes next is the handler that is being protected, so a page has no way there but with an error.
-      req.next = (error?: unknown) => this.next(toError(error ?? `the page "${page.name}" called next()`));
-      await page.show(req, res, req.next);
-    } else {
-      res.type('html').send(plainPage(problem, form, visit.home));
-    }
-  }
-
-  /** Presents what an identical request was presented a moment ago. */
-  async imitate(first: Exchange): Promise<void> {
-    this.#visit = first.#visit;
-    if (first.#visit) this.request.visit = first.#visit;
-    if (first.#presented) await this.present(...first.#presented);
-    this.recorder?.end(
-      first.#presented?.[2] ? 'waiting' : 'refused',
-      'the same as for the first click of this double click',
-    );
+    return sendProblem(this.request, this.response, shown, this.next);
   }
 
   /** Ends the request after an error: with a notice if Gateweave knows the cause, else through Express. */
   readonly fail = async (error: unknown): Promise<void> => {
     const problem = noticeFor(error);
     this.recorder?.fail(error, false);
-    if (!problem || this.response.headersSent) return this.next(toError(error));
+    await undoRequest(this.request, this.response);
+    if (!problem || hasBegun(this.response)) return this.next(toError(error));
     if (error instanceof StoreUnavailable) console.error(error);
     try {
-      await this.present(problem);
+      await this.present(this.pageFor(problem));
     } catch (second) {
       this.next(toError(second));
     }
@@ -252,15 +241,4 @@ function noticeFor(error: unknown): Problem | undefined {
   if (error instanceof StoreUnavailable)
     return { ...NOTICES.storeDown, retryAt: new Date(Date.now() + 5000) };
   return error instanceof NotFound ? NOTICES.notFound : undefined;
-}
-
-/** Express reads a falsy value, or `'route'`, as leave to go on. */
-function toError(thrown: unknown): object {
-  return typeof thrown === 'object' && thrown ? thrown : new Error(`The request failed: ${String(thrown)}`);
-}
-
-function wantsJson(req: Request): boolean {
-  const json = ['application/json', 'application/problem+json'];
-  const best = req.accepts(isJson(req) ? [...json, 'text/html'] : ['text/html', ...json]);
-  return best !== false && best !== 'text/html';
 }

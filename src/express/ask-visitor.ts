@@ -1,0 +1,146 @@
+import { STATUS_CODES } from 'node:http';
+import { randomId } from '../flow/digest.js';
+import { TICKET_LIFETIME } from '../flow/flow-seal.js';
+import { CONFIRMATION, type KeptRequest, type Part, type RequestFlow } from '../flow/request-flow.js';
+import type { NavigationNode } from '../model/declare.js';
+import type { Form, Problem } from '../model/visit.js';
+import { type Pass, statusOf } from '../run/pass.js';
+import { headersOf, inputOf, lostNotice } from './keep-request.js';
+import type { MiddlewareCall } from './middleware-call.js';
+import { NOTICES, Refusal } from './refusal.js';
+
+/** The hidden field in which a page carries its flow. */
+export const FLOW_FIELD = '_flow';
+
+/** Where a request stops, and what its flow carries on from there. */
+export interface Stop {
+  readonly node: string;
+  readonly subject: string | undefined;
+  readonly parts: readonly Part[];
+  readonly request: KeptRequest | undefined;
+}
+
+/** Shows the page at which a pass waits. `remark` is something that Gateweave has to add. */
+export function showPage(
+  call: MiddlewareCall,
+  pass: Pass,
+  stop: Stop,
+  remark: string | undefined,
+): Promise<void> {
+  const { name, page, events } = pass.cursor.state;
+  const problem = problemOf(pass);
+  const detail = [problem.detail, remark].filter(Boolean).join(' ');
+  return ask(call, { ...problem, ...(detail && { detail }) }, page, {
+    ...flowOf(call, stop),
+    page: { name, events },
+  });
+}
+
+/** Shows why a pass was refused. */
+export function showRefusal(call: MiddlewareCall, pass: Pass): Promise<void> {
+  if (!pass.thrown) return show(call, problemOf(pass), pass.cursor.state.page);
+  return show(call, pass.thrown.status === 404 ? NOTICES.notFound : NOTICES.denied);
+}
+
+/** Asks whether a kept request should be applied, because it is no longer certain that its sender still wants that. */
+export function askToConfirm(call: MiddlewareCall, stop: Stop & { request: KeptRequest }): Promise<void> {
+  const { request, subject } = stop;
+  if (request.lost) throw new Refusal(lostNotice(request.lost));
+  const flow = flowOf(call, { ...stop, request: { ...request, unconfirmed: false } });
+  const fields = inputOf({ request, headers: flow.headers });
+  const isSender = request.senders.size === 0 || [...request.senders.values()].includes(subject as string);
+  const problem = {
+    status: 409,
+    title: 'Send your form now?',
+    detail: `The form that you sent to ${call.url} has not been applied yet.`,
+    ...(isSender && !(fields instanceof Refusal) && { data: { fields } }),
+  };
+  return ask(call, problem, undefined, flow);
+}
+
+/** Goes on with a GET's flow after a redirect. */
+export async function redirectWithFlow(call: MiddlewareCall, stop: Stop): Promise<void> {
+  const flow = flowOf(call, stop, TICKET_LIFETIME);
+  await call.settings.seal.park(flow, call.binding);
+  if (call.state.reply) call.state.reply.earnings = { ticket: flow.id };
+  followTicket(call, flow.id);
+}
+
+/** Sends the browser to the flow's URL, with the ticket for its parked flow. */
+export function followTicket(call: MiddlewareCall, ticket: string, cause?: string): void {
+  call.cookies.giveTicket('flow', call.urlKey, ticket);
+  call.redirect(call.url, cause);
+}
+
+/** Answers a reply whose flow no longer holds. A GET starts again at its URL, and a kept request does so if the visitor confirms it. */
+export async function startAgain(
+  call: MiddlewareCall,
+  flow: RequestFlow | undefined,
+  cause: string,
+): Promise<void> {
+  if (!flow?.request) {
+    call.cookies.giveTicket('restart', call.urlKey, call.state.traceId ?? 'restarted');
+    return call.redirect(call.url, `${cause} and the flow must start again`);
+  }
+  const { node, request } = flow;
+  const subject = call.identified?.id;
+  if (subject !== undefined && request.senders.size > 0 && ![...request.senders.values()].includes(subject))
+    throw new Refusal(NOTICES.otherSender);
+  return askToConfirm(call, { node, subject, parts: [], request });
+}
+
+function flowOf(call: MiddlewareCall, stop: Stop, lifetime = call.settings.flowLifetime): RequestFlow {
+  const { state, settings } = call;
+  const { logOn, session } = call.session.marks;
+  const issuedAt = Date.now();
+  return {
+    ...stop,
+    id: randomId(),
+    traceId: state.traceId,
+    issuedAt,
+    expiresAt: issuedAt + lifetime,
+    logOn,
+    session: stop.subject !== undefined && !logOn ? session : undefined,
+    base: call.base,
+    trustedOrigins: [
+      ...new Set([...settings.trustedOrigins, ...(state.progress.earlier?.trustedOrigins ?? [])]),
+    ],
+    page: undefined,
+    headers: (state.progress.earlier ?? state.original)?.headers ?? headersOf(call.request),
+  };
+}
+
+async function ask(
+  call: MiddlewareCall,
+  problem: Problem,
+  page: NavigationNode | undefined,
+  flow: RequestFlow,
+): Promise<void> {
+  const { seal } = call.settings;
+  for (const listener of call.state.listeners) {
+    listener.seal.alsoOpen(seal);
+    listener.hearReplies?.();
+  }
+  const hidden = { [FLOW_FIELD]: await seal.seal(flow, call.binding) };
+  return show(call, problem, page, { action: call.url, hidden, events: (flow.page ?? CONFIRMATION).events });
+}
+
+function show(call: MiddlewareCall, problem: Problem, node?: NavigationNode, form?: Form): Promise<void> {
+  const page = call.pageFor(problem, node, form);
+  if (call.state.reply) call.state.reply.earnings = { page };
+  return call.present(page);
+}
+
+function problemOf(pass: Pass): Problem {
+  const { name, title } = pass.cursor.state;
+  const status = statusOf(pass);
+  const { detail, retryAt, data } = pass.setting.inner.explanation ?? {};
+  return {
+    status,
+    title: title ?? STATUS_CODES[status] ?? 'Refused',
+    state: name,
+    ...(detail && { detail }),
+    ...(retryAt && { retryAt }),
+    ...(data && { data }),
+  };
+}

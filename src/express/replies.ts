@@ -1,0 +1,30 @@
+import type { RequestHandler } from 'express';
+import type { Site } from '../site.js';
+import { MiddlewareCall } from './middleware-call.js';
+import { mayBeReply, openReply } from './open-reply.js';
+import { protecting } from './protection.js';
+import { isSafe } from './request-kinds.js';
+import { stateOf } from './request-state.js';
+import { readOriginal } from './restore-request.js';
+import { type RouterOptions, readOptions } from './router-options.js';
+
+/**
+ * Opens the replies to all pages before any route sees them, so that no middleware after it runs twice. Mount it after express-session and
+ * before your body parsers, with the options of your router and guards.
+ *
+ * @example
+ * app.use(session({ secret, resave: false, saveUninitialized: false }), replies(site, { store }));
+ */
+export function replies(site: Site, options: RouterOptions = {}): RequestHandler {
+  const settings = readOptions(site, options, 'replies()');
+  return protecting<RequestHandler>('replies', function gateweave(req, res, next) {
+    stateOf(req).listeners.push(settings);
+    if (isSafe(req.method)) return next();
+    const call = new MiddlewareCall(settings, '', req, res, next);
+    call.conduct(async () => {
+      if (mayBeReply(call) && (await openReply(call, {}))) return;
+      await readOriginal(req, res);
+      next();
+    });
+  });
+}

@@ -1,0 +1,102 @@
+import { once } from 'node:events';
+import { Readable } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
+import { deserialize, serialize } from 'node:v8';
+import type { Request, Response } from 'express';
+import type { RequestFlow } from '../flow/request-flow.js';
+import { isRecord } from '../model/statechart.js';
+import { type Body, readBody, replaceBody } from './body.js';
+import { copyRequest, inputOf, OWN_HEADER, typeOf } from './keep-request.js';
+import { stateOf } from './request-state.js';
+
+/**
+ * Turns a reply into the request that began its flow. It stays the same object, because express-session and the like have tied the
+ * response to it.
+ */
+export async function restoreRequest(req: Request, { request, headers }: RequestFlow): Promise<void> {
+  // A parser that has just read the reply has not yet closed its stream.
+  await nextTurn();
+  const hostSetsBody = Buffer.isBuffer(req.body) && !req.readableEnded;
+  for (const name of ['body', '_body', 'originalMethod', 'visit']) Reflect.deleteProperty(req, name);
+  for (const name of Object.keys(req.headers)) if (OWN_HEADER.test(name)) delete req.headers[name];
+  const { method = 'GET', originalMethod, raw, value, lost } = request ?? {};
+  Object.assign(req, { method }, originalMethod && { originalMethod });
+  Object.assign(
+    req.headers,
+    Object.fromEntries(Object.entries(headers).filter(([, text]) => text !== undefined)),
+  );
+  replaceBody(req, request && lost && { input: inputOf({ request, headers }), size: 0, whole: false });
+
+  const bytes = raw ?? encode(value, typeOf(headers));
+  if (lost)
+    for (const name of ['content-type', 'content-length', 'transfer-encoding']) delete req.headers[name];
+  else if (bytes) declare(req, bytes);
+  if (lost || value !== undefined) req.body = lost ? {} : deserialize(serialize(value));
+  else if (hostSetsBody) req.body = raw ?? Buffer.alloc(0);
+
+  Readable.call(req);
+  if (bytes?.length) req.push(bytes);
+  req.push(null);
+  if (bytes || value === undefined) return;
+  // What cannot be written again is marked as read, so that its parser leaves it alone.
+  Object.assign(req, { _body: true });
+  await once(req.resume(), 'end');
+}
+
+/**
+ * Reads the body of an unsafe request. The first of Gateweave's middleware to do so also notes the request, in case a page comes. If it is
+ * being sent again, that middleware puts back the parsed body, which would otherwise have been through the application's changes twice.
+ */
+export async function readOriginal(req: Request, res: Response): Promise<Body> {
+  const state = stateOf(req);
+  const { request, headers = {} } = (state.reply && state.progress.earlier) ?? {};
+  if (request && !state.original) {
+    state.original = { request, headers };
+    if (request.value !== undefined && !isPartOf(req.body, request.value))
+      req.body = deserialize(serialize(request.value));
+  }
+  const body = await readBody(req, res);
+  state.original ??= copyRequest(req, body);
+  return body;
+}
+
+/** A field that the application now takes out, as from somebody who has lost a role, must stay out. */
+function isPartOf(part: unknown, whole: unknown): boolean {
+  return (
+    isRecord(part) &&
+    isRecord(whole) &&
+    Object.entries(part).every(([name, one]) => isDeepStrictEqual(one, whole[name]))
+  );
+}
+
+function declare({ headers }: Request, bytes: Buffer): void {
+  delete headers['transfer-encoding'];
+  delete headers['content-encoding'];
+  headers['content-length'] = String(bytes.length);
+  if (headers['content-type'])
+    headers['content-type'] = headers['content-type'].replace(
+      /charset="?(?!utf-8)[\w-]+"?/i,
+      'charset=utf-8',
+    );
+}
+
+/** Writes a parsed body as bytes again, for the parser that stands before Gateweave and will read it once more. */
+function encode(value: unknown, type: ReturnType<typeof typeOf>): Buffer | undefined {
+  if (typeof value === 'string' || Buffer.isBuffer(value)) return Buffer.from(value);
+  if (value === undefined || type === undefined) return undefined;
+  try {
+    return Buffer.from(type === 'json' ? JSON.stringify(value) : String(new URLSearchParams(pairsOf(value))));
+  } catch {
+    return undefined;
+  }
+}
+
+function pairsOf(value: unknown, name?: string): [string, string][] {
+  if (typeof value !== 'object' || value === null) return [[name ?? '', String(value ?? '')]];
+  const isRepeated =
+    Array.isArray(value) && value.length > 1 && value.every((one) => typeof one === 'string');
+  return Object.entries(value).flatMap(([key, inner]) =>
+    pairsOf(inner, name === undefined ? key : isRepeated ? name : `${name}[${key}]`),
+  );
+}

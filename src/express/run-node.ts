@@ -1,0 +1,174 @@
+import {
+  type DeliveredReply,
+  forgetsSubject,
+  isOtherSender,
+  needsConfirmation,
+  nextAfter,
+} from '../flow/after-reply.js';
+import { subjectNotKept } from '../flow/flow-errors.js';
+import { type Continuation, createPass, type FlowPass } from '../flow/flow-pass.js';
+import { FlowProgress, versionOf } from '../flow/flow-progress.js';
+import { isSameSession, type Part, type PartKey, type RequestFlow, STALE } from '../flow/request-flow.js';
+import type { Params } from '../model/visit.js';
+import { isPromise } from '../run/deadline.js';
+import type { Pass } from '../run/pass.js';
+import type { WovenNode } from '../weave/woven-site.js';
+import {
+  askToConfirm,
+  redirectWithFlow,
+  type Stop,
+  showPage,
+  showRefusal,
+  startAgain,
+} from './ask-visitor.js';
+import type { Body } from './body.js';
+import { lostWarning, withoutSecretBody } from './keep-request.js';
+import type { MiddlewareCall } from './middleware-call.js';
+import { NOTICES, Refusal } from './refusal.js';
+import { isCrossSite, isSafe, isSpeculative } from './request-kinds.js';
+import { type Handler, runHandler } from './run-handler.js';
+import { cookieNotSent } from './session.js';
+
+/** A request for a node. A reply has been turned back into one by now. */
+export interface NodeRequest {
+  readonly woven: WovenNode;
+  readonly params: Params;
+  /** Set for an unsafe request. */
+  readonly body: Body | undefined;
+  readonly handler: Handler;
+}
+
+/** Runs a node's layers for a request, and shows the node, a page or a refusal. */
+export async function runNode(
+  call: MiddlewareCall,
+  { woven, params, body, handler }: NodeRequest,
+): Promise<void> {
+  const { request: req, settings, state } = call;
+  if ((state.reply || !isSafe(req.method)) && isCrossSite(req, settings.trustedOrigins))
+    throw new Refusal(NOTICES.crossSite);
+  if (woven.isProtected) call.keepPrivate();
+  if (woven.hasEffects && isSpeculative(req)) throw new Refusal(NOTICES.speculative);
+  const identifying = call.identify();
+  if (identifying) await identifying;
+  // A public page that greets the visitor by name is theirs alone too.
+  if (call.identified) call.keepPrivate();
+
+  const hasMemory = woven.canWait || woven.hasEffects;
+  const restarted =
+    hasMemory && req.method === 'GET' && call.cookies.mayHaveTicket && (await takeTickets(call, woven));
+  const key: PartKey = { node: woven.node.name, method: req.method, params };
+  const { earlier } = state.progress;
+  const part = earlier && state.progress.claim(key);
+  const stale = earlier && whyStale(call, earlier, woven, part);
+  if (stale && state.reply) return startAgain(call, earlier, stale);
+  if (stale) state.progress = new FlowProgress();
+
+  const delivered = deliveredReply(call, part);
+  const { visit, inner } = call.beginVisit(woven.node, { params, method: req.method, input: body?.input });
+  const setting = { layers: woven.layers, stepLimit: settings.wovenSite.stepLimit, visit, inner };
+  const pass = createPass(
+    woven,
+    setting,
+    earlier && !stale ? continuationOf(call, part, delivered) : undefined,
+  );
+  state.progress.runs.push({ woven, key, pass });
+  call.mayWait = woven.canWait;
+  const running = pass.run();
+  if (isPromise(running)) call.passing = running;
+  const ending = isPromise(running) ? await running : running;
+  call.mayWait = false;
+
+  if (ending === 'refused') return showRefusal(call, pass);
+  if (state.reply) {
+    if (earlier?.request && isOtherSender(earlier.request, pass)) {
+      await inner.undo.unwind();
+      throw new Refusal(NOTICES.otherSender);
+    }
+    if (delivered && forgetsSubject(delivered, pass as FlowPass)) state.reply.forgetful = key.node;
+    if (state.reply.forgetful && ending !== 'shown') throw subjectNotKept(state.reply.forgetful);
+    if (!state.progress.isUndelivered && ending === 'shown') state.reply.earnings = {};
+  }
+  if (ending === 'shown') return runHandler(call, inner.undo, handler);
+
+  const stop = stopAt(call, pass, delivered);
+  const { request } = stop;
+  if (ending === 'waiting')
+    return showPage(
+      call,
+      pass,
+      stop,
+      restarted ? 'That page had expired. Please try again.' : request && lostWarning(request),
+    );
+  if (request) return askToConfirm(call, { ...stop, request });
+  if (nextAfter(delivered as DeliveredReply, pass as FlowPass) === 'outdated')
+    throw new Refusal(NOTICES.outdated);
+  return redirectWithFlow(call, stop);
+}
+
+/** Takes the flow that a reply has parked for this request, and says whether the request starts a flow again instead. */
+async function takeTickets(call: MiddlewareCall, { canWait }: WovenNode): Promise<boolean> {
+  const { cookies, state, urlKey } = call;
+  if (state.reply) return false;
+  const ticket = !state.progress.earlier && cookies.takeTicket('flow', urlKey);
+  const flow = ticket ? await call.settings.seal.take(ticket, call.binding) : undefined;
+  if (flow) {
+    state.progress = new FlowProgress(flow);
+    state.traceId = flow.traceId ?? state.traceId;
+    Object.assign(call.request.headers, { ...flow.headers, ...call.request.headers });
+  }
+  const restarted = canWait && cookies.takeTicket('restart', urlKey);
+  if (restarted && /^[\da-f]{12}$/.test(restarted)) state.traceId = restarted;
+  return Boolean(restarted);
+}
+
+/** What only a node can tell of a flow that no longer holds. */
+function whyStale(
+  call: MiddlewareCall,
+  flow: RequestFlow,
+  woven: WovenNode,
+  part: Part | undefined,
+): string | undefined {
+  const { session, identified, state } = call;
+  // A reply's session is compared once, since the reply itself may change it.
+  if (state.reply?.sessionId === undefined && (session.isPresent || woven.canWait)) {
+    if (!isSameSession(flow, session.marks)) {
+      if (!state.reply && session.logOn === undefined && session.mayLoseCookie) throw cookieNotSent();
+      return STALE.session;
+    }
+    if (state.reply) state.reply.sessionId = call.request.sessionID;
+  }
+  if (part && part.version !== versionOf(woven)) return STALE.rules;
+  const isOtherSubject = identified !== undefined && identified.id !== flow.subject;
+  return state.reply && part?.depth !== undefined && isOtherSubject ? STALE.session : undefined;
+}
+
+function deliveredReply(
+  { state, request: req, settings }: MiddlewareCall,
+  part: Part | undefined,
+): DeliveredReply | undefined {
+  const { earlier: flow, reply } = state.progress;
+  if (!flow || !reply || part?.depth === undefined) return undefined;
+  const hasNewSession = (): boolean => req.sessionID !== state.reply?.sessionId;
+  return { flow, part, hasNewSession, canIdentify: settings.identify !== undefined };
+}
+
+function continuationOf(
+  { state }: MiddlewareCall,
+  part: Part | undefined,
+  delivered: DeliveredReply | undefined,
+): Continuation {
+  const { earlier, reply } = state.progress;
+  const pauseWhen = (pass: FlowPass): boolean =>
+    (earlier?.request !== undefined && isOtherSender(earlier.request, pass)) ||
+    (delivered !== undefined && pass.resumed && nextAfter(delivered, pass) !== 'go on');
+  return { flow: part, reply: delivered && reply, redirected: !state.reply, pauseWhen };
+}
+
+function stopAt({ state }: MiddlewareCall, pass: Pass, delivered: DeliveredReply | undefined): Stop {
+  const { progress, original } = state;
+  const { node, subject } = pass.setting.visit;
+  const nodes = progress.runs.map(({ woven }) => woven.node);
+  const unconfirmed = delivered ? needsConfirmation(delivered, pass as FlowPass) : progress.isUndelivered;
+  const request = original && { ...progress.withSenders(withoutSecretBody(original, nodes)), unconfirmed };
+  return { node, subject: subject?.id, parts: progress.toParts(), request };
+}
