@@ -1,8 +1,8 @@
+import type { Permission } from '../model/policy-document.js';
 import { checkKeys, refuse } from '../model/problems.js';
 import { isRecord } from '../model/statechart.js';
 import { MANAGE } from '../policy/administrators.js';
 import { type Kind, kindOf } from '../policy/conditions.js';
-import type { Permission } from '../policy/document.js';
 import type { Desk } from './desk.js';
 
 /** What an application tells the console, so that permissions can be chosen and need not be typed. */

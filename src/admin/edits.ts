@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { CheckedDocument } from '../policy/document.js';
+import type { CheckedDocument } from '../model/policy-document.js';
 import { type Difference, type Fact, factsOf, keyOf } from '../policy/facts.js';
 import { refusePolicy } from '../policy/policy-error.js';
 import { show } from '../policy/words.js';

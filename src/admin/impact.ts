@@ -1,5 +1,5 @@
+import type { Permission } from '../model/policy-document.js';
 import type { Standing } from '../policy/directory.js';
-import type { Permission } from '../policy/document.js';
 import type { Engine } from '../policy/engine.js';
 import { type Difference, keyOf } from '../policy/facts.js';
 import { type Role, reach } from '../policy/hierarchy.js';

@@ -1,6 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
+import {
+  type Condition,
+  type Operator,
+  type Permission,
+  takesList,
+  type Value,
+} from '../model/policy-document.js';
 import type { Kind } from '../policy/conditions.js';
-import { type Condition, type Operator, type Permission, takesList, type Value } from '../policy/document.js';
 import { refusePolicy } from '../policy/policy-error.js';
 import { OPERATOR_WORDS, show } from '../policy/words.js';
 import { type Catalogue, catalogueOf } from './catalogue.js';

@@ -1,6 +1,6 @@
 import { mergeSource } from '../formats/importing.js';
 import { checking } from '../formats/source.js';
-import type { PolicyDocument } from '../policy/document.js';
+import type { PolicyDocument } from '../model/policy-document.js';
 import { applyDifference } from '../policy/facts.js';
 import { refusePolicy } from '../policy/policy-error.js';
 import type { ChangeOptions, PolicyRevision } from '../store/stored-policy.js';

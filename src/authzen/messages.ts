@@ -1,4 +1,4 @@
-import type { Situation } from '../policy/engine.js';
+import type { Situation } from '../model/policy.js';
 
 /** A JSON object. Keys that are not known are ignored, as the specification demands. */
 export type Fields = Readonly<Record<string, unknown>>;

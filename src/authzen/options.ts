@@ -1,8 +1,7 @@
 import type { Request } from 'express';
+import type { Access, Policy } from '../model/policy.js';
 import { checkKeys, refuse } from '../model/problems.js';
 import type { Awaitable } from '../model/visit.js';
-import type { Access } from '../policy/access.js';
-import type { Policy } from '../policy/policy.js';
 import { type PolicySource, sourceOf } from '../policy/source.js';
 
 /** The application's records of one type. */

@@ -1,6 +1,5 @@
+import type { Policy, Principal, Situation } from '../model/policy.js';
 import type { Awaitable } from '../model/visit.js';
-import type { Principal, Situation } from '../policy/engine.js';
-import type { Policy } from '../policy/policy.js';
 import { isPromise, withDeadline } from '../run/deadline.js';
 import { type Entity, type Fields, propertiesOf, situationOf } from './messages.js';
 import type { Settings } from './options.js';

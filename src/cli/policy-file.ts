@@ -2,7 +2,8 @@ import { createReadStream, statSync } from 'node:fs';
 import { refuseLarge } from '../formats/decode.js';
 import { type ReadFormat, readSource } from '../formats/files.js';
 import { checking, type Progress, type Source } from '../formats/source.js';
-import { createPolicy, type Policy } from '../policy/policy.js';
+import type { Policy } from '../model/policy.js';
+import { createPolicy } from '../policy/policy.js';
 import { refusePolicy } from '../policy/policy-error.js';
 import { casbinReader, isXml, type Standard, xacmlReader } from './standard-files.js';
 

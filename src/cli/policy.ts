@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { type ReadFormat, WRITERS, type WriteFormat } from '../formats/files.js';
 import { mergeSource } from '../formats/importing.js';
 import { checking } from '../formats/source.js';
-import type { CheckedDocument } from '../policy/document.js';
+import type { CheckedDocument } from '../model/policy-document.js';
 import { type Difference, describeFact, differenceOf, type Fact } from '../policy/facts.js';
 import { warnOfStrangers } from '../store/strangers.js';
 import { operator, withStore } from './database.js';

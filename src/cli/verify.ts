@@ -1,7 +1,8 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { checking } from '../formats/source.js';
-import { createPolicy, type Policy } from '../policy/policy.js';
+import type { Policy } from '../model/policy.js';
+import { createPolicy } from '../policy/policy.js';
 import { describeProblem, PolicyError } from '../policy/policy-error.js';
 import type { Site } from '../site.js';
 import { type Claim, looksLikeClaim } from '../verify/claims.js';

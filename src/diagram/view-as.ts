@@ -1,8 +1,8 @@
+import type { Policy } from '../model/policy.js';
 import type { Requirement } from '../model/requirement.js';
 import type { Standing } from '../policy/directory.js';
 import { type Engine, engineOf } from '../policy/engine.js';
 import { type Role, reach } from '../policy/hierarchy.js';
-import type { Policy } from '../policy/policy.js';
 import { grantOf } from '../policy/review.js';
 import type { WovenSite } from '../weave/woven-site.js';
 import type { PageView } from './role-view.js';

@@ -1,10 +1,10 @@
 import type { NextFunction, Request, Response } from 'express';
 import { currentPolicy } from '../flow/local-run.js';
 import type { NavigationNode } from '../model/declare.js';
+import type { Policy } from '../model/policy.js';
+import { AccessDenied } from '../model/violation.js';
 import type { Client, Form, Input, Params, Problem, Subject } from '../model/visit.js';
-import type { Policy } from '../policy/policy.js';
 import type { PolicySource } from '../policy/source.js';
-import { AccessDenied } from '../policy/violation.js';
 import { type Actor, ambient, type Scope } from '../run/ambient.js';
 import { isPromise, withDeadline } from '../run/deadline.js';
 import { toSubject } from '../run/live-visit.js';

@@ -1,7 +1,7 @@
+import type { Policy } from '../model/policy.js';
 import { quoted } from '../model/problems.js';
 import { toList } from '../model/statechart.js';
 import type { Awaitable, Explanation, Input, Status, Subject } from '../model/visit.js';
-import type { Policy } from '../policy/policy.js';
 import { actingAs, ambient } from '../run/ambient.js';
 import { isPromise, withDeadline } from '../run/deadline.js';
 import { LiveVisit, type VisitOptions } from '../run/live-visit.js';

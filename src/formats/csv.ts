@@ -1,5 +1,5 @@
+import type { Assignment, PolicyDocument } from '../model/policy-document.js';
 import { suggest } from '../model/problems.js';
-import type { Assignment, PolicyDocument } from '../policy/document.js';
 import { PolicyError, type PolicyProblem, refusePolicy } from '../policy/policy-error.js';
 import { show, showAll } from '../policy/words.js';
 import { DAMAGED, fromCell, toCell } from './cells.js';

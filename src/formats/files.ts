@@ -1,4 +1,4 @@
-import type { CheckedDocument } from '../policy/document.js';
+import type { CheckedDocument } from '../model/policy-document.js';
 import { readCsv, writeCsv } from './csv.js';
 import { decode } from './decode.js';
 import { readJson, writeJson } from './json.js';

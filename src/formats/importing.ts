@@ -1,5 +1,5 @@
+import type { CheckedDocument, PolicyDocument } from '../model/policy-document.js';
 import { isRecord } from '../model/statechart.js';
-import type { CheckedDocument, PolicyDocument } from '../policy/document.js';
 import { refusePolicy } from '../policy/policy-error.js';
 import { show } from '../policy/words.js';
 import type { Source } from './source.js';

@@ -1,5 +1,5 @@
 import { printParseErrorCode, visit } from 'jsonc-parser';
-import type { PolicyDocument } from '../policy/document.js';
+import type { PolicyDocument } from '../model/policy-document.js';
 import type { Source } from './source.js';
 import { readTree, type Tree } from './tree.js';
 

@@ -1,4 +1,4 @@
-import type { PolicyDocument } from '../policy/document.js';
+import type { PolicyDocument } from '../model/policy-document.js';
 import { type Place, PolicyError, type PolicyProblem } from '../policy/policy-error.js';
 
 /** What a reader has made of a file. The document is not checked yet. */

@@ -1,4 +1,4 @@
-import type { PolicyDocument } from '../policy/document.js';
+import type { PolicyDocument } from '../model/policy-document.js';
 import { type Place, refusePolicy } from '../policy/policy-error.js';
 import { show } from '../policy/words.js';
 import { linesOf, refuseAt } from './decode.js';

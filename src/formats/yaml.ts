@@ -8,7 +8,7 @@ import {
   type ScalarEvent,
   YAMLException,
 } from 'js-yaml';
-import type { PolicyDocument } from '../policy/document.js';
+import type { PolicyDocument } from '../model/policy-document.js';
 import type { Source } from './source.js';
 import { MOST_DEPTH, readTree, type Tree } from './tree.js';
 

@@ -1,6 +1,6 @@
 import { refuse } from '../model/problems.js';
+import { AccessDenied, REPORT, type Refused, type Violation } from '../model/violation.js';
 import type { Visit } from '../model/visit.js';
-import { AccessDenied, REPORT, type Refused, type Violation } from '../policy/violation.js';
 import { show } from '../policy/words.js';
 import type { Graph } from './graph.js';
 

@@ -1,5 +1,5 @@
+export { AccessDenied } from '../model/violation.js';
 export { PolicyError } from '../policy/policy-error.js';
-export { AccessDenied } from '../policy/violation.js';
 export { type Actor, actAs } from './actor.js';
 export type {
   Category,

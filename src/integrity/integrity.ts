@@ -1,6 +1,6 @@
+import type { Policy } from '../model/policy.js';
 import { checkKeys, refuse } from '../model/problems.js';
 import { MANAGE } from '../policy/administrators.js';
-import type { Policy } from '../policy/policy.js';
 import { type Actor, denial, type Log, readActor } from './actor.js';
 import type { IntegrityDocument, IntegrityObject, ObjectDefinition, Operation } from './document.js';
 import { Graph, heldBy } from './graph.js';

@@ -1,5 +1,5 @@
 import type { Request } from 'express';
-import type { Access } from '../policy/access.js';
+import type { Access } from './policy.js';
 
 /** A value, or a promise of it. */
 export type Awaitable<T> = T | PromiseLike<T>;

@@ -1,42 +1,13 @@
+import type { Decision } from '../model/decision.js';
+import type { Access, Policy, Principal } from '../model/policy.js';
+import type { RowFilter } from '../model/row-filter.js';
+import { AccessDenied, type Refused, type Violation } from '../model/violation.js';
 import type { Standing } from './directory.js';
-import { type Engine, engineOf, type Principal, userOf } from './engine.js';
-import { type Decision, explain } from './explain.js';
-import { filterOf, type RowFilter } from './filter.js';
+import { type Engine, engineOf, userOf } from './engine.js';
+import { explain } from './explain.js';
+import { filterOf } from './filter.js';
 import { type Role, reach } from './hierarchy.js';
-import type { Policy } from './policy.js';
 import { decide, firstFrom } from './rules.js';
-import { AccessDenied, type Refused, type Violation } from './violation.js';
-
-/** A policy as it applies to one subject in one context. In a request it is `visit.access`. */
-export interface Access {
-  readonly policy: Policy;
-  readonly subject: Principal | undefined;
-  readonly context: string | undefined;
-  /** The active roles, with all that they inherit. */
-  readonly roles: readonly string[];
-  /** The assigned roles that a dynamic separation keeps inactive. */
-  readonly dormantRoles: readonly string[];
-  /** The contexts in which the subject has an assignment. */
-  readonly contexts: readonly string[];
-  /** Whether this role, or one that inherits it, is active. */
-  hasRole(role: string): boolean;
-  /** Whether the action is allowed on this record or, without one, on every record. */
-  can(action: string, resource: string, record?: object): boolean;
-  /** Whether the rules leave room for any record, as a list page asks. */
-  canSome(action: string, resource: string): boolean;
-  /** The answer of `can`, with its grounds. */
-  explain(action: string, resource: string, record?: object): Decision;
-  /** The permitted rows as comparisons, for a query. `gateweave/rows` turns them into SQL. */
-  filter(action: string, resource: string): RowFilter;
-  /** Unless `can` holds, reports a violation and throws `AccessDenied`. */
-  require(action: string, resource: string, record?: object): void;
-  /** Reports a violation, and gives the error to throw for it. */
-  refuse(refused: Refused): AccessDenied;
-  /** The same subject in another context. */
-  in(context: string | undefined): Access;
-  /** How things would stand with a dormant role switched on too. Undefined if a separation forbids that. */
-  activating(role: string): Access | undefined;
-}
 
 /** What an access has from the request around it, or from its caller. */
 export interface Bearings {

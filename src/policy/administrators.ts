@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Permission, PolicyDocument, RoleDefinition } from './document.js';
+import type { Policy } from '../model/policy.js';
+import type { Permission, PolicyDocument, RoleDefinition } from '../model/policy-document.js';
 import { engineOf } from './engine.js';
 import { reach } from './hierarchy.js';
-import type { Policy } from './policy.js';
 
 /** The permission that makes an administrator of the policy itself. It counts only if held everywhere. */
 export const MANAGE = { action: 'manage', resource: 'Gateweave' } as const satisfies Permission;

@@ -1,10 +1,8 @@
-import { type Condition, type Operator, takesList } from './document.js';
+import { type Condition, type Operator, takesList } from '../model/policy-document.js';
+import type { Scalar } from '../model/row-filter.js';
 
 /** True, false, or undefined for unknown, as in SQL. */
 export type Truth = boolean | undefined;
-
-/** A value that can be compared. */
-export type Scalar = string | number | bigint | boolean;
 
 /** The kinds of value. A comparison between two kinds is unknown. */
 export type Kind = 'string' | 'number' | 'boolean';

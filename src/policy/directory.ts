@@ -1,5 +1,5 @@
+import type { CheckedDocument } from '../model/policy-document.js';
 import { dictionary } from './dictionary.js';
-import type { CheckedDocument } from './document.js';
 import { type Role, reach } from './hierarchy.js';
 import { PolicyError, type PolicyProblem } from './policy-error.js';
 import { Separations } from './separations.js';

@@ -1,21 +1,10 @@
+import type { Principal } from '../model/policy.js';
+import type { CheckedDocument } from '../model/policy-document.js';
 import { Directory, NOBODY, type Standing } from './directory.js';
-import type { CheckedDocument } from './document.js';
 import { linkRoles, type Role } from './hierarchy.js';
 import { readDocument } from './read-document.js';
 import { Rules } from './rules.js';
 import { show } from './words.js';
-
-/** Whom a policy is asked about: an id, and whatever attributes conditions read. */
-export type Principal =
-  { readonly id: string | number; readonly [attribute: string]: unknown } | { readonly id: string | number };
-
-/** Where, and with which roles, a subject acts. */
-export interface Situation {
-  /** Without one, only the roles that are assigned everywhere count. */
-  readonly context?: string | undefined;
-  /** Switches on only these of the subject's roles. Denials of the others still hold. */
-  readonly activeRoles?: readonly string[] | undefined;
-}
 
 /** A policy's indexes, which all questions share. */
 export class Engine {

@@ -1,43 +1,12 @@
+import type { ConditionResult, Decision, RuleResult } from '../model/decision.js';
+import type { Principal } from '../model/policy.js';
+import { takesList } from '../model/policy-document.js';
 import { type Asker, comparandOf, kindOf, type Test, truthOf, valueAt } from './conditions.js';
 import type { Standing } from './directory.js';
-import { type Condition, type Permission, takesList } from './document.js';
-import { type Engine, type Principal, userOf } from './engine.js';
+import { type Engine, userOf } from './engine.js';
 import { pathsFrom } from './hierarchy.js';
 import { forbids, grants, type Rule, rulesIn } from './rules.js';
 import { describeCondition, describeContext, describePermission, show, showAll } from './words.js';
-
-/** How one condition came out. */
-export interface ConditionResult {
-  readonly condition: Condition;
-  readonly result: 'true' | 'false' | 'unknown';
-  /** Why it is unknown. It names types, and never a record's values. */
-  readonly cause?: string;
-}
-
-/** One of the subject's rules about the action and the resource. */
-export interface RuleResult {
-  /** The role that declares the rule. */
-  readonly role: string;
-  /** From the assigned role down to that one. */
-  readonly path: readonly string[];
-  /** The context of the assignment, unless it holds everywhere. */
-  readonly context: string | undefined;
-  readonly permission: Permission;
-  /** `inactive` means that the subject holds the role, but it is not switched on. */
-  readonly outcome: 'allows' | 'denies' | 'unmet' | 'inactive';
-  readonly conditions: readonly ConditionResult[];
-}
-
-/** A decision with its grounds. It shows the policy, so it is for administrators and logs. */
-export interface Decision {
-  readonly allowed: boolean;
-  /** The grounds in a sentence or two. */
-  readonly reason: string;
-  /** The rule that decided. There is none if nothing allows or denies. */
-  readonly decidedBy: RuleResult | undefined;
-  /** All that took part, denials first. */
-  readonly rules: readonly RuleResult[];
-}
 
 /** What is asked. */
 export interface Question extends Asker {

@@ -1,4 +1,10 @@
-import type { Assignment, CheckedDocument, Permission, PolicyDocument, Separation } from './document.js';
+import type {
+  Assignment,
+  CheckedDocument,
+  Permission,
+  PolicyDocument,
+  Separation,
+} from '../model/policy-document.js';
 import { PolicyError } from './policy-error.js';
 import { describeContext, describePermission, describeSeparation, show } from './words.js';
 

@@ -1,23 +1,8 @@
-import { type Asker, comparandKind, comparandOf, type Scalar, type Test } from './conditions.js';
+import { OPPOSITES, type Operator, takesList } from '../model/policy-document.js';
+import type { Comparison, RowFilter, Scalar } from '../model/row-filter.js';
+import { type Asker, comparandKind, comparandOf, type Test } from './conditions.js';
 import type { Standing } from './directory.js';
-import { OPPOSITES, type Operator, takesList } from './document.js';
 import { rulesIn, type Target } from './rules.js';
-
-/** A field against known values. It holds only if the field has a value of the same type. */
-export interface Comparison {
-  readonly field: string;
-  readonly op: Operator;
-  /** A list for `in` and `notIn`. No value is null. */
-  readonly value: Scalar | readonly Scalar[];
-}
-
-/** The permitted rows, with no negation in it, so that a null can never turn into a match. */
-export interface RowFilter {
-  /** A row must meet all the comparisons of at least one of these. With none, no row is permitted. */
-  readonly allowed: readonly (readonly Comparison[])[];
-  /** It must also meet at least one comparison of each of these, which is how it escapes each denial. */
-  readonly notDenied: readonly (readonly Comparison[])[];
-}
 
 const NO_ROWS: RowFilter = Object.freeze({ allowed: Object.freeze([]), notDenied: Object.freeze([]) });
 

@@ -1,4 +1,4 @@
-import type { CheckedDocument } from './document.js';
+import type { CheckedDocument } from '../model/policy-document.js';
 import { PolicyError } from './policy-error.js';
 import { show } from './words.js';
 

@@ -1,4 +1,6 @@
-export type { Access } from './access.js';
+export type { Decision, RuleResult } from '../model/decision.js';
+export type { Entitlement } from '../model/entitlement.js';
+export type { Access, DecisionOptions, Policy } from '../model/policy.js';
 export type {
   Assignment,
   Condition,
@@ -7,11 +9,9 @@ export type {
   PolicyDocument,
   RoleDefinition,
   Separation,
-} from './document.js';
-export type { Decision, RuleResult } from './explain.js';
+} from '../model/policy-document.js';
+export type { Comparison, RowFilter } from '../model/row-filter.js';
+export { AccessDenied, type Violation } from '../model/violation.js';
 export type { Difference, Fact } from './facts.js';
-export type { Comparison, RowFilter } from './filter.js';
-export { createPolicy, type DecisionOptions, type Policy } from './policy.js';
+export { createPolicy } from './policy.js';
 export { PolicyError, type PolicyProblem } from './policy-error.js';
-export type { Entitlement } from './review.js';
-export { AccessDenied, type Violation } from './violation.js';

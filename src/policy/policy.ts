@@ -1,38 +1,11 @@
+import type { DecisionOptions, Policy } from '../model/policy.js';
+import type { PolicyDocument } from '../model/policy-document.js';
 import { refuse, suggest } from '../model/problems.js';
-import { type Access, BoundAccess } from './access.js';
-import type { CheckedDocument, PolicyDocument } from './document.js';
-import { ENGINE, Engine, type Principal, type Situation } from './engine.js';
-import type { Decision } from './explain.js';
-import { type Entitlement, whatCan, whoCan } from './review.js';
+import { BoundAccess } from './access.js';
+import { ENGINE, Engine } from './engine.js';
+import { whatCan, whoCan } from './review.js';
 import { decide } from './rules.js';
 import { show } from './words.js';
-
-/** The circumstances of a decision. */
-export interface DecisionOptions extends Situation {
-  /** The row that is acted on. Without it, every condition is unknown. */
-  readonly record?: object | undefined;
-}
-
-/** A compiled policy. It never changes, and each answer is synchronous. */
-export interface Policy {
-  /** The checked document, frozen. */
-  readonly document: CheckedDocument;
-  /** Whether a role of the subject allows the action, and none denies it. */
-  can(subject: Principal | undefined, action: string, resource: string, options?: DecisionOptions): boolean;
-  /** The answer of `can`, with the role, the inheritance path and the rule that decided. */
-  explain(
-    subject: Principal | undefined,
-    action: string,
-    resource: string,
-    options?: DecisionOptions,
-  ): Decision;
-  /** The policy as it applies to one subject: roles, decisions and row filters. */
-  accessOf(subject: Principal | undefined, situation?: Situation): Access;
-  /** Who can do this, in the given context or in any. */
-  whoCan(action: string, resource: string, options?: Pick<Situation, 'context'>): Entitlement[];
-  /** What this user can do, in the given context or in any. */
-  whatCan(user: string, options?: Pick<Situation, 'context'>): Entitlement[];
-}
 
 const NO_OPTIONS: DecisionOptions = Object.freeze({});
 

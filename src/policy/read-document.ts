@@ -4,7 +4,7 @@ import {
   DOCUMENT_VERSION,
   type RoleDefinition,
   type Separation,
-} from './document.js';
+} from '../model/policy-document.js';
 import type { Place } from './policy-error.js';
 import { readPermission } from './read-permission.js';
 import { compact, Reader } from './reader.js';

@@ -5,7 +5,7 @@ import {
   type Permission,
   takesList,
   type Value,
-} from './document.js';
+} from '../model/policy-document.js';
 import type { Place } from './policy-error.js';
 import { compact, type Reader } from './reader.js';
 import { show } from './words.js';

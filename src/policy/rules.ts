@@ -1,7 +1,7 @@
+import type { CheckedDocument, Permission } from '../model/policy-document.js';
 import { type Asker, type Test, toTest, truthOf } from './conditions.js';
 import { type Dictionary, dictionary } from './dictionary.js';
 import type { Standing } from './directory.js';
-import type { CheckedDocument, Permission } from './document.js';
 import type { Role } from './hierarchy.js';
 
 /** A permission in the role that declares it. */

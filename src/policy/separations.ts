@@ -1,4 +1,4 @@
-import type { Separation } from './document.js';
+import type { Separation } from '../model/policy-document.js';
 import { type Role, reach } from './hierarchy.js';
 
 /** A separation that some roles break together. */

@@ -1,6 +1,6 @@
+import type { Policy } from '../model/policy.js';
+import type { Violation } from '../model/violation.js';
 import { engineOf } from './engine.js';
-import type { Policy } from './policy.js';
-import type { Violation } from './violation.js';
 
 /** Where a site gets its policy from, and where refusals go. */
 export interface PolicySource {

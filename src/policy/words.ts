@@ -1,4 +1,4 @@
-import type { Assignment, Condition, Operator, Permission, Separation } from './document.js';
+import type { Assignment, Condition, Operator, Permission, Separation } from '../model/policy-document.js';
 
 const LONGEST_TEXT = 120;
 

@@ -1,6 +1,7 @@
 import { type Kysely, type RawBuilder, sql } from 'kysely';
-import type { Kind, Scalar } from '../policy/conditions.js';
-import type { Operator } from '../policy/document.js';
+import type { Operator } from '../model/policy-document.js';
+import type { Scalar } from '../model/row-filter.js';
+import type { Kind } from '../policy/conditions.js';
 import { dialectName } from '../store/dialect.js';
 
 /** A Kysely instance or transaction, whatever its tables. */

@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
 import { suggest } from '../model/problems.js';
-import { type Kind, kindOf, type Scalar } from '../policy/conditions.js';
-import type { Comparison, RowFilter } from '../policy/filter.js';
+import type { Comparison, RowFilter, Scalar } from '../model/row-filter.js';
+import { type Kind, kindOf } from '../policy/conditions.js';
 import { type Dialect, NEVER, type Operand, type Predicate } from './dialects.js';
 import { pathsOf, type Table } from './shape.js';
 

@@ -1,6 +1,6 @@
 import { type Expression, type SqlBool, sql } from 'kysely';
+import type { Access } from '../model/policy.js';
 import { refuse } from '../model/problems.js';
-import type { Access } from '../policy/access.js';
 import type { Kind } from '../policy/conditions.js';
 import { atomically } from './atomically.js';
 import { type Connection, type Dialect, dialectOf, type Predicate } from './dialects.js';

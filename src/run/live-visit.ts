@@ -1,8 +1,9 @@
 import type { Request } from 'express';
+import type { Access } from '../model/policy.js';
+import { REPORT, type Violation } from '../model/violation.js';
 import type { Client, Input, Params, Subject, Visit } from '../model/visit.js';
-import { type Access, BoundAccess } from '../policy/access.js';
+import { BoundAccess } from '../policy/access.js';
 import type { PolicySource } from '../policy/source.js';
-import { REPORT, type Violation } from '../policy/violation.js';
 import { NOTHING, type VisitState } from './visit-state.js';
 
 /** What a visit starts from. */

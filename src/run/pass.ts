@@ -1,7 +1,7 @@
 import type { StateFunction } from '../model/declare.js';
 import { initialOf } from '../model/statechart.js';
+import { AccessDenied } from '../model/violation.js';
 import type { Awaitable, Input, Status } from '../model/visit.js';
-import { AccessDenied } from '../policy/violation.js';
 import type { Layer, RestingState } from '../weave/layer.js';
 import { Cursor } from './cursor.js';
 import { isPromise, withDeadline } from './deadline.js';

@@ -1,9 +1,9 @@
 import type { Request } from 'express';
 import type { NavigationNode } from '../model/declare.js';
+import type { Policy } from '../model/policy.js';
+import type { Violation } from '../model/violation.js';
 import type { Client, Explanation, Input, Subject, Visit } from '../model/visit.js';
-import type { Policy } from '../policy/policy.js';
 import type { PolicySource } from '../policy/source.js';
-import type { Violation } from '../policy/violation.js';
 import type { Recorder } from '../trace/recorder.js';
 import { isPromise, withDeadline } from './deadline.js';
 import type { Fields } from './fields.js';

@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import type { Access } from '../model/policy.js';
 import type { Awaitable, Subject } from '../model/visit.js';
-import type { Access } from '../policy/access.js';
 import { actingAs, ambient, type Scope } from '../run/ambient.js';
 import { toSubject } from '../run/live-visit.js';
 

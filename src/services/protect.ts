@@ -1,7 +1,7 @@
+import type { Access } from '../model/policy.js';
 import { checkKeys, refuse, suggest } from '../model/problems.js';
 import { isRecord } from '../model/statechart.js';
 import type { Awaitable } from '../model/visit.js';
-import type { Access } from '../policy/access.js';
 import { currentAccess } from './current.js';
 
 type Method = (...parameters: never[]) => unknown;

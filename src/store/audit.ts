@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import type { Violation } from '../policy/violation.js';
+import type { Violation } from '../model/violation.js';
 import { usingStore } from '../run/store-failure.js';
 import { pageSize } from './page-size.js';
 import type { Database } from './schema.js';

@@ -2,7 +2,7 @@ import type { Log } from '../integrity/actor.js';
 import { Graph } from '../integrity/graph.js';
 import { isManagerIn } from '../integrity/integrity.js';
 import type { Ground } from '../integrity/transition.js';
-import type { Policy } from '../policy/policy.js';
+import type { Policy } from '../model/policy.js';
 import { usingStore } from '../run/store-failure.js';
 import type { AuditLog } from './audit.js';
 import { lock } from './counters.js';

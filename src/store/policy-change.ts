@@ -1,9 +1,10 @@
+import type { Policy } from '../model/policy.js';
+import type { CheckedDocument, PolicyDocument } from '../model/policy-document.js';
 import { checkKeys, refuse } from '../model/problems.js';
 import { administratorsOf, MANAGE } from '../policy/administrators.js';
-import type { CheckedDocument, PolicyDocument } from '../policy/document.js';
 import { engineOf } from '../policy/engine.js';
 import { type Difference, differenceOf, keyOf } from '../policy/facts.js';
-import { compilePolicy, type Policy } from '../policy/policy.js';
+import { compilePolicy } from '../policy/policy.js';
 import { refusePolicy } from '../policy/policy-error.js';
 import { show } from '../policy/words.js';
 import { accountsAmong } from './listings.js';

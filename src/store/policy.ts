@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
+import type { PolicyDocument } from '../model/policy-document.js';
 import { administratorsOf, withAdministrators } from '../policy/administrators.js';
-import type { PolicyDocument } from '../policy/document.js';
 import { applyDifference, type Difference, summarise } from '../policy/facts.js';
 import { compilePolicy } from '../policy/policy.js';
 import { refusePolicy } from '../policy/policy-error.js';

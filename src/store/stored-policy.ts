@@ -1,12 +1,12 @@
+import type { Policy } from '../model/policy.js';
 import type {
   Assignment,
   Permission,
   PolicyDocument,
   RoleDefinition,
   Separation,
-} from '../policy/document.js';
+} from '../model/policy-document.js';
 import type { Difference } from '../policy/facts.js';
-import type { Policy } from '../policy/policy.js';
 import { PolicyError } from '../policy/policy-error.js';
 
 /** The policy as it was stored at one time. */

@@ -1,7 +1,7 @@
+import type { Policy } from '../model/policy.js';
 import { checkKeys, refuse } from '../model/problems.js';
 import type { Requirement } from '../model/requirement.js';
 import { engineOf } from '../policy/engine.js';
-import type { Policy } from '../policy/policy.js';
 import { type Site, wovenSiteOf } from '../site.js';
 import type { Layer } from '../weave/layer.js';
 import type { WovenNode, WovenSite } from '../weave/woven-site.js';

@@ -1,8 +1,8 @@
+import type { Policy } from '../model/policy.js';
+import type { Permission } from '../model/policy-document.js';
 import type { Requirement } from '../model/requirement.js';
-import type { Permission } from '../policy/document.js';
 import { type Engine, engineOf } from '../policy/engine.js';
 import { type Role, reach } from '../policy/hierarchy.js';
-import type { Policy } from '../policy/policy.js';
 import { Separations } from '../policy/separations.js';
 
 /** The answers that a role check may give, as bits. `OTHER` is any event but the three named ones, such as `anonymous`. */

@@ -1,5 +1,5 @@
+import type { Condition, Permission } from '../model/policy-document.js';
 import type { Requirement } from '../model/requirement.js';
-import type { Condition, Permission } from '../policy/document.js';
 import type { Place } from './graph.js';
 import type { Passage } from './passage.js';
 import { GUESS } from './stand-in.js';

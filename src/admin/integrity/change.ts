@@ -1,9 +1,9 @@
 import { returnTo } from '../../express/url.js';
 import type { Category, IntegrityObject, Relation } from '../../integrity/document.js';
 import type { IntegrityDraft } from '../../integrity/draft.js';
+import { AccessDenied } from '../../model/violation.js';
 import type { Input } from '../../model/visit.js';
 import { refusePolicy } from '../../policy/policy-error.js';
-import { AccessDenied } from '../../policy/violation.js';
 import { show } from '../../policy/words.js';
 import { accountsAmong } from '../../store/listings.js';
 import { nameIn, requiredName, textIn } from '../fields.js';

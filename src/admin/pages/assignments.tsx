@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Assignment } from '../../policy/document.js';
+import type { Assignment } from '../../model/policy-document.js';
 import { describeFact } from '../../policy/facts.js';
 import type { Desk } from '../desk.js';
 import { matcher, nameIn } from '../fields.js';

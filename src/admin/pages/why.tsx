@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
+import type { Decision, RuleResult } from '../../model/decision.js';
 import type { Kind } from '../../policy/conditions.js';
-import type { Decision, RuleResult } from '../../policy/explain.js';
 import { describeCondition, describePermission, showAll } from '../../policy/words.js';
 import { catalogueOf } from '../catalogue.js';
 import type { Desk } from '../desk.js';

@@ -1,4 +1,4 @@
-import type { Assignment, RoleDefinition } from '../../policy/document.js';
+import type { Assignment, RoleDefinition } from '../../model/policy-document.js';
 import { refusePolicy } from '../../policy/policy-error.js';
 import { show, showAll } from '../../policy/words.js';
 import type { Source } from '../source.js';

@@ -1,5 +1,5 @@
 import { CsvError, parse } from 'csv-parse/sync';
-import type { Permission } from '../../policy/document.js';
+import type { Permission } from '../../model/policy-document.js';
 import { PolicyError, type PolicyProblem, refusePolicy } from '../../policy/policy-error.js';
 import { show } from '../../policy/words.js';
 import type { Model } from './model.js';

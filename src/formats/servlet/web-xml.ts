@@ -1,5 +1,5 @@
+import type { Policy } from '../../model/policy.js';
 import { type Engine, engineOf } from '../../policy/engine.js';
-import type { Policy } from '../../policy/policy.js';
 import { refusePolicy } from '../../policy/policy-error.js';
 import { Reader } from '../../policy/reader.js';
 import { show } from '../../policy/words.js';

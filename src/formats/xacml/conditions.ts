@@ -1,5 +1,12 @@
-import { comparandKind, type Kind, type Scalar } from '../../policy/conditions.js';
-import { type Condition, OPPOSITES, type Operator, takesList, type Value } from '../../policy/document.js';
+import {
+  type Condition,
+  OPPOSITES,
+  type Operator,
+  takesList,
+  type Value,
+} from '../../model/policy-document.js';
+import type { Scalar } from '../../model/row-filter.js';
+import { comparandKind, type Kind } from '../../policy/conditions.js';
 import { type Element, element, toXmlSafeJson } from '../xml.js';
 import { all, any, apply, bag, literal, named, TYPES, type Type } from './expressions.js';
 import { ATTRIBUTES, attributeAt } from './names.js';

@@ -1,5 +1,5 @@
+import type { Operator } from '../../model/policy-document.js';
 import type { Kind } from '../../policy/conditions.js';
-import type { Operator } from '../../policy/document.js';
 import type { Element } from '../xml.js';
 import { all, apply, bag, literal, TYPES, type Type } from './expressions.js';
 import type { Attribute } from './names.js';

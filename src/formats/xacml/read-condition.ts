@@ -1,4 +1,10 @@
-import { type Condition, OPPOSITES, type Operator, takesList, type Value } from '../../policy/document.js';
+import {
+  type Condition,
+  OPPOSITES,
+  type Operator,
+  takesList,
+  type Value,
+} from '../../model/policy-document.js';
 import { PolicyError } from '../../policy/policy-error.js';
 import { readPermission } from '../../policy/read-permission.js';
 import { Reader } from '../../policy/reader.js';

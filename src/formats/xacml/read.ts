@@ -1,4 +1,4 @@
-import type { Assignment, Permission, PolicyDocument, RoleDefinition } from '../../policy/document.js';
+import type { Assignment, Permission, PolicyDocument, RoleDefinition } from '../../model/policy-document.js';
 import { PolicyError, type PolicyProblem } from '../../policy/policy-error.js';
 import { readDocument } from '../../policy/read-document.js';
 import { show } from '../../policy/words.js';

@@ -1,4 +1,4 @@
-import type { Assignment, CheckedDocument, Permission } from '../../policy/document.js';
+import type { Assignment, CheckedDocument, Permission } from '../../model/policy-document.js';
 import { linkRoles, type Role, reach } from '../../policy/hierarchy.js';
 import { type Element, element } from '../xml.js';
 import { expressionOf } from './conditions.js';

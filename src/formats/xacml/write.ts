@@ -1,5 +1,5 @@
+import type { CheckedDocument } from '../../model/policy-document.js';
 import { comparandKind } from '../../policy/conditions.js';
-import type { CheckedDocument } from '../../policy/document.js';
 import { type Place, refusePolicy } from '../../policy/policy-error.js';
 import { Reader } from '../../policy/reader.js';
 import { describeSeparation, show } from '../../policy/words.js';

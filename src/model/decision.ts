@@ -1,0 +1,34 @@
+import type { Condition, Permission } from './policy-document.js';
+
+/** How one condition came out. */
+export interface ConditionResult {
+  readonly condition: Condition;
+  readonly result: 'true' | 'false' | 'unknown';
+  /** Why it is unknown. It names types, and never a record's values. */
+  readonly cause?: string;
+}
+
+/** One of the subject's rules about the action and the resource. */
+export interface RuleResult {
+  /** The role that declares the rule. */
+  readonly role: string;
+  /** From the assigned role down to that one. */
+  readonly path: readonly string[];
+  /** The context of the assignment, unless it holds everywhere. */
+  readonly context: string | undefined;
+  readonly permission: Permission;
+  /** `inactive` means that the subject holds the role, but it is not switched on. */
+  readonly outcome: 'allows' | 'denies' | 'unmet' | 'inactive';
+  readonly conditions: readonly ConditionResult[];
+}
+
+/** A decision with its grounds. It shows the policy, so it is for administrators and logs. */
+export interface Decision {
+  readonly allowed: boolean;
+  /** The grounds in a sentence or two. */
+  readonly reason: string;
+  /** The rule that decided. There is none if nothing allows or denies. */
+  readonly decidedBy: RuleResult | undefined;
+  /** All that took part, denials first. */
+  readonly rules: readonly RuleResult[];
+}

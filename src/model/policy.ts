@@ -1,0 +1,75 @@
+import type { Decision } from './decision.js';
+import type { Entitlement } from './entitlement.js';
+import type { CheckedDocument } from './policy-document.js';
+import type { RowFilter } from './row-filter.js';
+import type { AccessDenied, Refused } from './violation.js';
+
+/** Whom a policy is asked about: an id, and whatever attributes conditions read. */
+export type Principal =
+  { readonly id: string | number; readonly [attribute: string]: unknown } | { readonly id: string | number };
+
+/** Where, and with which roles, a subject acts. */
+export interface Situation {
+  /** Without one, only the roles that are assigned everywhere count. */
+  readonly context?: string | undefined;
+  /** Switches on only these of the subject's roles. Denials of the others still hold. */
+  readonly activeRoles?: readonly string[] | undefined;
+}
+
+/** The circumstances of a decision. */
+export interface DecisionOptions extends Situation {
+  /** The row that is acted on. Without it, every condition is unknown. */
+  readonly record?: object | undefined;
+}
+
+/** A compiled policy. It never changes, and each answer is synchronous. */
+export interface Policy {
+  /** The checked document, frozen. */
+  readonly document: CheckedDocument;
+  /** Whether a role of the subject allows the action, and none denies it. */
+  can(subject: Principal | undefined, action: string, resource: string, options?: DecisionOptions): boolean;
+  /** The answer of `can`, with the role, the inheritance path and the rule that decided. */
+  explain(
+    subject: Principal | undefined,
+    action: string,
+    resource: string,
+    options?: DecisionOptions,
+  ): Decision;
+  /** The policy as it applies to one subject: roles, decisions and row filters. */
+  accessOf(subject: Principal | undefined, situation?: Situation): Access;
+  /** Who can do this, in the given context or in any. */
+  whoCan(action: string, resource: string, options?: Pick<Situation, 'context'>): Entitlement[];
+  /** What this user can do, in the given context or in any. */
+  whatCan(user: string, options?: Pick<Situation, 'context'>): Entitlement[];
+}
+
+/** A policy as it applies to one subject in one context. In a request it is `visit.access`. */
+export interface Access {
+  readonly policy: Policy;
+  readonly subject: Principal | undefined;
+  readonly context: string | undefined;
+  /** The active roles, with all that they inherit. */
+  readonly roles: readonly string[];
+  /** The assigned roles that a dynamic separation keeps inactive. */
+  readonly dormantRoles: readonly string[];
+  /** The contexts in which the subject has an assignment. */
+  readonly contexts: readonly string[];
+  /** Whether this role, or one that inherits it, is active. */
+  hasRole(role: string): boolean;
+  /** Whether the action is allowed on this record or, without one, on every record. */
+  can(action: string, resource: string, record?: object): boolean;
+  /** Whether the rules leave room for any record, as a list page asks. */
+  canSome(action: string, resource: string): boolean;
+  /** The answer of `can`, with its grounds. */
+  explain(action: string, resource: string, record?: object): Decision;
+  /** The permitted rows as comparisons, for a query. `gateweave/rows` turns them into SQL. */
+  filter(action: string, resource: string): RowFilter;
+  /** Unless `can` holds, reports a violation and throws `AccessDenied`. */
+  require(action: string, resource: string, record?: object): void;
+  /** Reports a violation, and gives the error to throw for it. */
+  refuse(refused: Refused): AccessDenied;
+  /** The same subject in another context. */
+  in(context: string | undefined): Access;
+  /** How things would stand with a dormant role switched on too. Undefined if a separation forbids that. */
+  activating(role: string): Access | undefined;
+}
