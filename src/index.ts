@@ -1,4 +1,5 @@
 export type { Run } from './flow/local-run.js';
+export type { PageflowRule } from './model/declare.js';
 export {
   type Aspect,
   type AspectOptions,
@@ -9,7 +10,6 @@ export {
   node,
   type Show,
 } from './model/declare.js';
-export type { PageflowRule } from './model/pageflow.js';
 export { WeaveError } from './model/problems.js';
 export type { Requirement } from './model/requirement.js';
 export type {
@@ -27,4 +27,4 @@ export type {
 export type { VisitOptions } from './run/live-visit.js';
 export { type Site, weave } from './site.js';
 export type { Trace, TraceStep } from './trace/trace.js';
-export type { SiteOptions } from './weave/woven-site.js';
+export type { SiteOptions } from './weave/site-options.js';

@@ -9,7 +9,8 @@ import { NOTHING } from './run/visit-state.js';
 import type { Listener } from './trace/recorder.js';
 import type { Trace } from './trace/trace.js';
 import { compose } from './weave/composite.js';
-import { type SiteOptions, type WovenNode, type WovenSite, weaveSite } from './weave/woven-site.js';
+import type { SiteOptions } from './weave/site-options.js';
+import { type WovenNode, type WovenSite, weaveSite } from './weave/woven-site.js';
 
 /** A woven site. Its rules never change. Each method takes a node or its name. */
 export interface Site {

@@ -13,10 +13,10 @@ import type { Store } from '../store/open.js';
 import { Containment } from '../weave/containment.js';
 import type { WovenSite } from '../weave/woven-site.js';
 import { administrators } from './administrators.js';
-import { checkVocabulary, type Vocabulary } from './catalogue.js';
 import { PAGES, sectionsFor } from './contents.js';
 import type { Setting } from './desk.js';
 import { notice } from './page.js';
+import { checkVocabulary, type Vocabulary } from './vocabulary.js';
 
 /** The options of `admin`. `identify` is that of the router. */
 export interface AdminOptions extends Vocabulary, Pick<RouterOptions, 'identify'> {

@@ -1,24 +1,7 @@
 import type { Permission } from '../model/policy-document.js';
-import { checkKeys, refuse } from '../model/problems.js';
-import { isRecord } from '../model/statechart.js';
 import { MANAGE } from '../policy/administrators.js';
 import { type Kind, kindOf } from '../policy/conditions.js';
 import type { Desk } from './desk.js';
-
-/** What an application tells the console, so that permissions can be chosen and need not be typed. */
-export interface Vocabulary {
-  /** By resource: its actions, and the fields that a restriction can name, as in `table.fields`. */
-  readonly resources?:
-    | Readonly<
-        Record<
-          string,
-          { readonly actions?: readonly string[]; readonly fields?: Readonly<Record<string, Kind>> }
-        >
-      >
-    | undefined;
-  /** The attributes that a subject has besides `id`. */
-  readonly attributes?: readonly string[] | undefined;
-}
 
 /** What is known of one resource. */
 export interface Known {
@@ -33,26 +16,6 @@ export interface Catalogue {
   readonly resources: ReadonlyMap<string, Known>;
   /** What a condition's `from` can be. */
   readonly sources: ReadonlySet<string>;
-}
-
-/** Checks a vocabulary, so that a mistake stops the server from starting. */
-export function checkVocabulary({ resources = {}, attributes = [] }: Vocabulary): void {
-  const isNames = (value: unknown): boolean =>
-    Array.isArray(value) && value.every((name) => typeof name === 'string');
-  if (!isNames(attributes)) refuse('"attributes" is no list of names.', "Write it like ['group'].");
-  for (const [name, resource] of Object.entries(resources)) {
-    if (isRecord(resource)) checkKeys(resource, ['actions', 'fields'], `The resource "${name}"`, refuse);
-    const kinds = Object.values(resource?.fields ?? {});
-    if (
-      !isRecord(resource as unknown) ||
-      !isNames(resource.actions ?? []) ||
-      !kinds.every((kind) => ['string', 'number', 'boolean'].includes(kind))
-    )
-      refuse(
-        `The resource "${name}" is described wrongly.`,
-        "Write it like { actions: ['read'], fields: { owner: 'string' } }.",
-      );
-  }
 }
 
 /** What the application has described, together with what its pages ask for and its policy already uses. */

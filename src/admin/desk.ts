@@ -5,7 +5,7 @@ import type { Store } from '../store/open.js';
 import type { Database } from '../store/schema.js';
 import type { PolicyRevision } from '../store/stored-policy.js';
 import type { WovenSite } from '../weave/woven-site.js';
-import type { Vocabulary } from './catalogue.js';
+import type { Vocabulary } from './vocabulary.js';
 
 /** A link in the console's navigation. */
 export interface Section {

@@ -1,7 +1,6 @@
 import type { NextFunction, Request, Response } from 'express';
 import type { AnyStateMachine } from 'xstate';
 import type { StateFunctions, StatePages, WellSpelt } from './machine-types.js';
-import type { PageflowRule } from './pageflow.js';
 import type { MachineConfig } from './statechart.js';
 import type { Awaitable, PageVisit, Visit } from './visit.js';
 
@@ -30,6 +29,15 @@ interface Behaviour<Machine, Resource> {
   readonly pages?: NoInfer<StatePages<Machine, NavigationNode>>;
   /** Names of aspects, in the order in which they must run here. */
   readonly order?: readonly string[];
+}
+
+/** If the outcome is this and the visitor has that role, go there. A rule with neither is the else, and comes last. */
+export interface PageflowRule {
+  readonly outcome?: string;
+  /** A role, or several of which one must be active. A role that inherits one counts. */
+  readonly role?: string | readonly string[];
+  /** The name of the node to go to. */
+  readonly to: string;
 }
 
 /** What a node is made from. */

@@ -1,16 +1,7 @@
-import type { NavigationNode } from './declare.js';
+import type { NavigationNode, PageflowRule } from './declare.js';
 import { checkKeys, label, quoted, type Report, suggest } from './problems.js';
 import { methodsOf } from './routes.js';
 import { isRecord, toList } from './statechart.js';
-
-/** If the outcome is this and the visitor has that role, go there. A rule with neither is the else, and comes last. */
-export interface PageflowRule {
-  readonly outcome?: string;
-  /** A role, or several of which one must be active. A role that inherits one counts. */
-  readonly role?: string | readonly string[];
-  /** The name of the node to go to. */
-  readonly to: string;
-}
 
 /** The first rule that fits. Throws for an outcome that no rule could ever take, which is a fault of the handler. */
 export function ruleFor(

@@ -1,6 +1,7 @@
-import type { Matrix, MatrixCell, MatrixStep } from './matrix.js';
+import type { Matrix, MatrixCell } from './matrix.js';
 import { checkMatrix } from './matrix-file.js';
 import { cellText } from './matrix-formats.js';
+import type { MatrixStep } from './ways.js';
 import { asksFor } from './ways.js';
 
 /** A difference in what one role reaches. */

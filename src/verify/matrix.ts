@@ -3,13 +3,8 @@ import { mixedSteps } from './mixed.js';
 import { type Explored, Model, type ModelOptions, passageOf } from './model.js';
 import type { Passage } from './passage.js';
 import { DENIED, GRANTED, orAnonymous } from './roles.js';
+import type { MatrixStep } from './ways.js';
 import { type Terms, termsOf, waysThrough } from './ways.js';
-
-/** A layer that may stop a visitor, with the least that gets through it: all the answers of any one of `ways`. */
-export interface MatrixStep {
-  readonly layer: string;
-  readonly ways: readonly (readonly string[])[];
-}
 
 /** `yes`, `no`, or the steps after which the node is shown, each as its place in `steps`. */
 export type MatrixCell = 'yes' | 'no' | readonly number[];

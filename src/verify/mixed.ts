@@ -1,7 +1,7 @@
 import type { Requirement } from '../model/requirement.js';
-import type { MatrixStep } from './matrix.js';
 import { type Explored, type Model, passageOf } from './model.js';
 import { GRANTED, orAnonymous, type Roles } from './roles.js';
+import type { MatrixStep } from './ways.js';
 import { denialsIn, termsOf, waysThrough } from './ways.js';
 
 /**

@@ -1,5 +1,4 @@
-import type { NavigationNode } from '../model/declare.js';
-import type { PageflowRule } from '../model/pageflow.js';
+import type { NavigationNode, PageflowRule } from '../model/declare.js';
 import { toList } from '../model/statechart.js';
 import { type Explored, type Model, passageOf } from './model.js';
 import type { Passage } from './passage.js';

@@ -4,6 +4,12 @@ import type { Place } from './graph.js';
 import type { Passage } from './passage.js';
 import { GUESS } from './stand-in.js';
 
+/** A layer that may stop a visitor, with the least that gets through it: all the answers of any one of `ways`. */
+export interface MatrixStep {
+  readonly layer: string;
+  readonly ways: readonly (readonly string[])[];
+}
+
 /** What the rows must be like for a role check to grant: all the phrases of any one of these. */
 export type Terms = readonly (readonly string[])[];
 

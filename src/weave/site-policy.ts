@@ -3,13 +3,13 @@ import { checkPageflow } from '../model/pageflow.js';
 import { label, type Report, suggest } from '../model/problems.js';
 import { type PolicySource, sourceOf } from '../policy/source.js';
 import type { Layer } from './layer.js';
-import type { SiteOptions, WovenNode } from './woven-site.js';
+import type { SiteOptions } from './site-options.js';
 
 /** Checks what a site asks of its policy, and joins the policy with the site's alarm. */
 export function readAuthority(
   { policy, onViolation }: SiteOptions,
   layers: Iterable<Layer>,
-  nodes: ReadonlyMap<string, WovenNode>,
+  nodes: ReadonlyMap<string, { node: NavigationNode; layers: readonly Layer[] }>,
   report: Report,
 ): PolicySource | undefined {
   const source = sourceOf(policy);

@@ -2,38 +2,17 @@ import { bindStates } from '../model/bindings.js';
 import { checkPage } from '../model/check-member.js';
 import { checkStatechart } from '../model/check-statechart.js';
 import { type Aspect, isAspect, isNode, type Member, type NavigationNode } from '../model/declare.js';
-import type { Policy } from '../model/policy.js';
 import { checkKeys, label, quoted, type Report, suggest, WeaveError } from '../model/problems.js';
 import { checkRoutes } from '../model/routes.js';
 import { readStatechart } from '../model/statechart.js';
-import type { Violation } from '../model/violation.js';
 import type { PolicySource } from '../policy/source.js';
 import type { Listener } from '../trace/recorder.js';
 import { Containment } from './containment.js';
 import { Layer } from './layer.js';
 import { checkOrderNames, orderAspects } from './order.js';
+import type { SiteOptions } from './site-options.js';
 import { readAuthority } from './site-policy.js';
 import { readSwitchOff } from './switch-off.js';
-
-/** What a site is woven from. */
-export interface SiteOptions {
-  /** The node at which visitors start. It is one of `nodes`. */
-  readonly home: NavigationNode;
-  /** Every node, in the order in which paths are tried. Nodes that serve only as pages need not be listed. */
-  readonly nodes: readonly NavigationNode[];
-  /** The outermost aspects, in order. The aspects inside them need not be listed. */
-  readonly aspects?: readonly Aspect[];
-  /** The milliseconds that a check, effect, invoked promise, `load` or undo may take. 10,000 by default. */
-  readonly timeLimit?: number;
-  /** How many checks and effects one layer may run in one request. 100 by default. */
-  readonly stepLimit?: number;
-  /** The roles: `store.policy`, which is read anew for each request, or a fixed one from `createPolicy`. */
-  readonly policy?: Policy | { current(): Promise<Policy> } | undefined;
-  /** Called whenever the policy refuses something in a visit, as to raise an alarm. It is not waited for. */
-  readonly onViolation?: ((violation: Violation) => unknown) | undefined;
-  /** The names of aspects to leave out during development. In production this is refused. */
-  readonly switchOff?: readonly string[] | undefined;
-}
 
 /** A node with its layers, outermost first. The last is the node's own. */
 export interface WovenNode {
