@@ -12,10 +12,10 @@ import { type Site, weave, wovenSiteOf } from '../site.js';
 import type { Store } from '../store/open.js';
 import { Containment } from '../weave/containment.js';
 import type { WovenSite } from '../weave/woven-site.js';
-import { administrators } from './administrators.js';
-import { PAGES, sectionsFor } from './contents.js';
-import type { Setting } from './desk.js';
+import { administrators } from './administrators-aspect.js';
+import type { ConsoleConfig } from './console-request.js';
 import { notice } from './page.js';
+import { PAGES, sectionsFor } from './page-list.js';
 import { checkVocabulary, type Vocabulary } from './vocabulary.js';
 
 /** The options of `admin`. `identify` is that of the router. */
@@ -62,7 +62,7 @@ export function admin(site: Site, options: AdminOptions): RequestHandler {
     );
   const protect = protectionOf(wovenSite, options);
 
-  const setting: Setting = {
+  const config: ConsoleConfig = {
     store,
     db: store.database(),
     site: wovenSite,
@@ -71,7 +71,7 @@ export function admin(site: Site, options: AdminOptions): RequestHandler {
     attributes,
     findUser: (id) => users.find(id),
   };
-  const nodes = PAGES.map((page) => page(setting));
+  const nodes = PAGES.map((page) => page(config));
   const own = weave({
     home: nodes[0] as NavigationNode,
     nodes,

@@ -5,7 +5,7 @@ import { refusePolicy } from '../policy/policy-error.js';
 import { show } from '../policy/words.js';
 import { toId } from '../store/accounts.js';
 import { accountsAmong } from '../store/listings.js';
-import type { Desk } from './desk.js';
+import type { ConsoleRequest } from './console-request.js';
 import { decodeName, nameIn, numberIn, requiredName, textIn } from './fields.js';
 import { readPermissionForm } from './permission-form.js';
 
@@ -21,17 +21,17 @@ export function factWith(document: CheckedDocument, id: string | undefined): Fac
     : [...factsOf({ ...document, assignments: [] })].find((fact) => idOf(fact) === id);
 }
 
-const matching = ({ policy }: Desk, fits: (fact: Fact) => boolean): Fact[] =>
+const matching = ({ policy }: ConsoleRequest, fits: (fact: Fact) => boolean): Fact[] =>
   [...factsOf(policy.document)].filter(fits);
 
-function existingFact({ policy, fields }: Desk): Fact {
+function existingFact({ policy, fields }: ConsoleRequest): Fact {
   return (
     factWith(policy.document, nameIn(fields, 'fact')) ??
     refusePolicy('Somebody has changed or removed this in the meantime. Open its page again.')
   );
 }
 
-function existingRole({ engine, fields }: Desk, field = 'role'): string {
+function existingRole({ engine, fields }: ConsoleRequest, field = 'role'): string {
   const role = requiredName(fields, field);
   return engine.roles.has(role)
     ? role
@@ -48,36 +48,36 @@ function replacing(old: readonly Fact[], fresh: readonly Fact[]): Difference {
 }
 
 /** The details that a form has a field for. An empty field removes its detail. */
-function details(desk: Desk, role: string): Difference {
-  const kinds = (['description', 'color'] as const).filter((kind) => kind in desk.fields);
-  const old = matching(desk, (fact) => kinds.some((kind) => fact.kind === kind && fact.role === role));
-  const fresh = kinds.map((kind) => ({ kind, role, value: textIn(desk.fields, kind) }));
+function details(request: ConsoleRequest, role: string): Difference {
+  const kinds = (['description', 'color'] as const).filter((kind) => kind in request.fields);
+  const old = matching(request, (fact) => kinds.some((kind) => fact.kind === kind && fact.role === role));
+  const fresh = kinds.map((kind) => ({ kind, role, value: textIn(request.fields, kind) }));
   return replacing(
     old,
     fresh.filter(({ value }) => value),
   );
 }
 
-const inheritance = (desk: Desk): Fact[] => [
-  { kind: 'inheritance', role: existingRole(desk), inherits: existingRole(desk, 'junior') },
+const inheritance = (request: ConsoleRequest): Fact[] => [
+  { kind: 'inheritance', role: existingRole(request), inherits: existingRole(request, 'junior') },
 ];
-const assignment = (desk: Desk, user: string): Fact[] => [
-  { kind: 'assignment', user, role: existingRole(desk), context: nameIn(desk.fields, 'context') },
+const assignment = (request: ConsoleRequest, user: string): Fact[] => [
+  { kind: 'assignment', user, role: existingRole(request), context: nameIn(request.fields, 'context') },
 ];
 
 /** What each form of the console proposes, worked out against the policy as it is now. */
 export const EDITS = {
-  addRole(desk) {
-    const role = requiredName(desk.fields, 'role');
-    if (desk.engine.roles.has(role))
+  addRole(request) {
+    const role = requiredName(request.fields, 'role');
+    if (request.engine.roles.has(role))
       refusePolicy(`There already is a role ${show(role)}. Choose another name.`);
-    return { added: [{ kind: 'role', role }, ...details(desk, role).added] };
+    return { added: [{ kind: 'role', role }, ...details(request, role).added] };
   },
-  describeRole: (desk) => details(desk, existingRole(desk)),
-  removeRole(desk) {
-    const role = existingRole(desk);
+  describeRole: (request) => details(request, existingRole(request)),
+  removeRole(request) {
+    const role = existingRole(request);
     const separations = matching(
-      desk,
+      request,
       (fact) => fact.kind === 'separation' && fact.separation.roles.includes(role),
     );
     // What a separation says of the other roles goes on holding.
@@ -89,29 +89,29 @@ export const EDITS = {
       return separation && separation.roles.length > 1 ? [{ kind: 'separation', separation }] : [];
     });
     const own = matching(
-      desk,
+      request,
       (fact) =>
         ('role' in fact && fact.role === role) || (fact.kind === 'inheritance' && fact.inherits === role),
     );
-    const present = new Set(matching(desk, ({ kind }) => kind === 'separation').map(keyOf));
+    const present = new Set(matching(request, ({ kind }) => kind === 'separation').map(keyOf));
     return { removed: [...own, ...separations], added: narrowed.filter((fact) => !present.has(keyOf(fact))) };
   },
-  inherit: (desk) => ({ added: inheritance(desk) }),
-  disinherit: (desk) => ({ removed: inheritance(desk) }),
-  permit(desk) {
-    const old = 'fact' in desk.fields ? existingFact(desk) : undefined;
-    const permission = readPermissionForm(desk, old?.kind === 'permission' ? old.permission : undefined);
-    return replacing(old ? [old] : [], [{ kind: 'permission', role: existingRole(desk), permission }]);
+  inherit: (request) => ({ added: inheritance(request) }),
+  disinherit: (request) => ({ removed: inheritance(request) }),
+  permit(request) {
+    const old = 'fact' in request.fields ? existingFact(request) : undefined;
+    const permission = readPermissionForm(request, old?.kind === 'permission' ? old.permission : undefined);
+    return replacing(old ? [old] : [], [{ kind: 'permission', role: existingRole(request), permission }]);
   },
-  remove: (desk) => ({ removed: [existingFact(desk)] }),
-  async assign(desk) {
-    const typed = requiredName(desk.fields, 'user');
+  remove: (request) => ({ removed: [existingFact(request)] }),
+  async assign(request) {
+    const typed = requiredName(request.fields, 'user');
     // An account's id is in lower case, however its owner writes it.
-    const accounts = await accountsAmong(desk.db, [toId(typed)]);
-    const isKnown = desk.policy.document.assignments.some(({ user }) => user === typed);
-    return { added: assignment(desk, accounts.size > 0 && !isKnown ? toId(typed) : typed) };
+    const accounts = await accountsAmong(request.db, [toId(typed)]);
+    const isKnown = request.policy.document.assignments.some(({ user }) => user === typed);
+    return { added: assignment(request, accounts.size > 0 && !isKnown ? toId(typed) : typed) };
   },
-  unassign: (desk) => ({ removed: assignment(desk, requiredName(desk.fields, 'user')) }),
+  unassign: (request) => ({ removed: assignment(request, requiredName(request.fields, 'user')) }),
   separate({ fields }) {
     const roles = [fields.roles].flat().flatMap((value) =>
       String(value ?? '')
@@ -132,16 +132,16 @@ export const EDITS = {
       ],
     };
   },
-  describeContext(desk) {
-    const context = requiredName(desk.fields, 'context');
-    const old = matching(desk, (fact) => fact.kind === 'context' && fact.context === context);
+  describeContext(request) {
+    const context = requiredName(request.fields, 'context');
+    const old = matching(request, (fact) => fact.kind === 'context' && fact.context === context);
     return replacing(old, [
-      { kind: 'context', context, description: textIn(desk.fields, 'description') || undefined },
+      { kind: 'context', context, description: textIn(request.fields, 'description') || undefined },
     ]);
   },
-  removeContext(desk) {
-    const context = requiredName(desk.fields, 'context');
-    return { removed: matching(desk, (fact) => 'context' in fact && fact.context === context) };
+  removeContext(request) {
+    const context = requiredName(request.fields, 'context');
+    return { removed: matching(request, (fact) => 'context' in fact && fact.context === context) };
   },
   async revert({ store, fields }) {
     const { added, removed } =
@@ -149,7 +149,7 @@ export const EDITS = {
       refusePolicy('There is no such revision.');
     return { added: removed, removed: added };
   },
-} satisfies Record<string, (desk: Desk) => Partial<Difference> | Promise<Partial<Difference>>>;
+} satisfies Record<string, (request: ConsoleRequest) => Partial<Difference> | Promise<Partial<Difference>>>;
 
 /** The name of an edit. */
 export type EditName = keyof typeof EDITS;

@@ -1,8 +1,8 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { Desk } from './desk.js';
+import { currentUrl } from './components.js';
+import type { ConsoleRequest } from './console-request.js';
 import type { EditName } from './edits.js';
 import { encodeName } from './fields.js';
-import { here } from './parts.js';
 
 /** Past this many choices, a name is typed. */
 export const MOST_CHOICES = 500;
@@ -22,7 +22,7 @@ export function Hidden({ names }: { names: Names }): VNode {
 }
 
 interface EditProps {
-  desk: Desk;
+  request: ConsoleRequest;
   edit: EditName;
   names?: Names;
   /** Where to go after saving. This page by default. */
@@ -33,10 +33,17 @@ interface EditProps {
 }
 
 /** A form that proposes a change to the policy. It leads to the review, and saves nothing by itself. */
-export function Edit({ desk, edit, names, back = here(desk), children, ...attributes }: EditProps): VNode {
+export function EditForm({
+  request,
+  edit,
+  names,
+  back = currentUrl(request),
+  children,
+  ...attributes
+}: EditProps): VNode {
   return (
-    <form method="post" action={desk.link('Review')} {...attributes}>
-      <Hidden names={{ edit, seen: String(desk.policy.revision), returnTo: back, ...names }} />
+    <form method="post" action={request.link('Review')} {...attributes}>
+      <Hidden names={{ edit, seen: String(request.policy.revision), returnTo: back, ...names }} />
       {children}
     </form>
   );
@@ -45,11 +52,11 @@ export function Edit({ desk, edit, names, back = here(desk), children, ...attrib
 /** A small button that proposes a change. `about` tells it from the others of its kind, for a screen reader. */
 export function EditButton({ label, about, ...props }: EditProps & { label: string; about: string }): VNode {
   return (
-    <Edit {...props}>
+    <EditForm {...props}>
       <button type="submit" class="small" aria-label={`${label}: ${about}`}>
         {label}
       </button>
-    </Edit>
+    </EditForm>
   );
 }
 

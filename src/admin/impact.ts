@@ -7,14 +7,14 @@ import { grantOf } from '../policy/review.js';
 import { describeScope, show, showAll } from '../policy/words.js';
 
 /** What some users gain and lose. */
-export interface Shift {
+export interface GainsAndLosses {
   readonly gains: readonly string[];
   readonly losses: readonly string[];
 }
 
-/** A shift with those whom it concerns. */
-export interface Impact extends Shift {
-  readonly seats: { readonly user: string; readonly context: string | undefined }[];
+/** Gains and losses, with the users whom they affect. */
+export interface Impact extends GainsAndLosses {
+  readonly affected: { readonly user: string; readonly context: string | undefined }[];
 }
 
 /** A policy's engine, and what one user's roles amount to in it. */
@@ -40,9 +40,9 @@ export function impactOf(before: Engine, after: Engine, { added, removed }: Diff
     const known = compared.get(old) ?? new Map<Standing, Impact>();
     compared.set(old, known);
     if (!known.has(fresh)) {
-      const shift = shiftOf([before, old], [after, fresh], touched);
-      const key = JSON.stringify(shift);
-      groups.set(key, groups.get(key) ?? { ...shift, seats: [] });
+      const gainsAndLosses = gainsAndLossesOf([before, old], [after, fresh], touched);
+      const key = JSON.stringify(gainsAndLosses);
+      groups.set(key, groups.get(key) ?? { ...gainsAndLosses, affected: [] });
       known.set(fresh, groups.get(key) as Impact);
     }
     return known.get(fresh) as Impact;
@@ -54,21 +54,25 @@ export function impactOf(before: Engine, after: Engine, { added, removed }: Diff
     : facts.flatMap((fact) => (fact.kind === 'assignment' ? fact.user : []));
   for (const user of new Set(users)) {
     const everywhere = groupOf(user, undefined);
-    everywhere.seats.push({ user, context: undefined });
+    everywhere.affected.push({ user, context: undefined });
     for (const context of new Set([
       ...before.directory.contextsOf(user),
       ...after.directory.contextsOf(user),
     ])) {
       const group = groupOf(user, context);
-      if (group !== everywhere) group.seats.push({ user, context });
+      if (group !== everywhere) group.affected.push({ user, context });
     }
   }
   return [...groups.values()]
     .filter(({ gains, losses }) => gains.length + losses.length > 0)
-    .sort((a, b) => b.seats.length - a.seats.length);
+    .sort((a, b) => b.affected.length - a.affected.length);
 }
 
-function shiftOf(old: Side, fresh: Side, touched: ReadonlyMap<string, Permission[]>): Shift {
+function gainsAndLossesOf(
+  old: Side,
+  fresh: Side,
+  touched: ReadonlyMap<string, Permission[]>,
+): GainsAndLosses {
   const names = (roles: Iterable<Role>): Set<string> => new Set([...roles].map(({ name }) => name));
   const [had, has] = [names(reach(old[1].assigned, 'juniors')), names(reach(fresh[1].assigned, 'juniors'))];
   const [won, lost] = [[...has].filter((role) => !had.has(role)), [...had].filter((role) => !has.has(role))];
@@ -90,19 +94,19 @@ function shiftOf(old: Side, fresh: Side, touched: ReadonlyMap<string, Permission
   return {
     gains: [
       ...won.map((role) => `the role ${show(role)}`),
-      ...targets.flatMap((one) => beyond(fresh, old, one)),
+      ...targets.flatMap((one) => extraPermissions(fresh, old, one)),
       ...together(slept, sleeps),
     ],
     losses: [
       ...lost.map((role) => `the role ${show(role)}`),
-      ...targets.flatMap((one) => beyond(old, fresh, one)),
+      ...targets.flatMap((one) => extraPermissions(old, fresh, one)),
       ...together(sleeps, slept),
     ],
   };
 }
 
 /** What one side can do with a target that the other cannot. It goes by the rules, and does not reason about their conditions. */
-function beyond(side: Side, other: Side, { action, resource }: Permission): string[] {
+function extraPermissions(side: Side, other: Side, { action, resource }: Permission): string[] {
   const rulesOf = ([engine, { held }]: Side): { allows: Permission[]; denies: Permission[] } => {
     const rules = grantOf(engine.rules.about(action, resource), held)?.rules ?? [];
     const distinct = [...new Map(rules.map(({ permission }) => [identity(permission), permission])).values()];

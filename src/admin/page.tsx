@@ -7,11 +7,11 @@ import { type Engine, engineOf } from '../policy/engine.js';
 import { describeProblem, PolicyError } from '../policy/policy-error.js';
 import { AccountError } from '../store/accounts.js';
 import type { PolicyRevision } from '../store/stored-policy.js';
-import type { Desk, Setting } from './desk.js';
+import type { ConsoleConfig, ConsoleRequest } from './console-request.js';
 import { encodeName, numberIn } from './fields.js';
 
 /** What a page shows. */
-export interface Sheet {
+export interface PageView {
   readonly title: string;
   /** A sentence under the title. */
   readonly lead?: ComponentChildren;
@@ -20,44 +20,44 @@ export interface Sheet {
   readonly content: ComponentChildren;
 }
 
-/** A page of the console, which becomes a node once its setting is known. */
-export type Page = (setting: Setting) => NavigationNode;
+/** A page of the console, which becomes a node once its configuration is known. */
+export type Page = (config: ConsoleConfig) => NavigationNode;
 
 const MOST_PROBLEMS = 1000;
 const ICON = `data:image/svg+xml,${encodeURIComponent('<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><path fill="#1f5c5a" d="M8 1l6 2v5c0 3-2 6-6 7-4-1-6-4-6-7V3z"/></svg>')}`;
 
-/** Declares a page. `show` gives a sheet, or nothing if it has answered by itself. A refused change is shown with 422. */
+/** Declares a page. `show` gives a view, or nothing if it has answered by itself. A refused change is shown with 422. */
 export function page(
   name: string,
   route: `${'GET' | 'POST'} /${string}`,
-  show: (desk: Desk) => Awaitable<Sheet | undefined>,
+  show: (request: ConsoleRequest) => Awaitable<PageView | undefined>,
 ): Page {
   const [method = '', path = ''] = route.split(' ');
-  return (setting) =>
+  return (config) =>
     node(name, {
       path,
       methods: [method],
       async show(req, res) {
-        const desk = deskOf(setting, req, res);
-        const sheet = await (async () => show(desk))().catch((error: unknown) => refusalOf(desk, error));
-        if (sheet)
+        const request = consoleRequestOf(config, req, res);
+        const view = await (async () => show(request))().catch((error: unknown) => refusalOf(request, error));
+        if (view)
           send(
             req,
             res,
-            sheet,
-            <Navigation desk={desk} current={sheet.section ?? name} />,
-            <Saved desk={desk} />,
+            view,
+            <Navigation request={request} current={view.section ?? name} />,
+            <Saved request={request} />,
           );
       },
     });
 }
 
-function deskOf(setting: Setting, req: Request, res: Response): Desk {
+function consoleRequestOf(config: ConsoleConfig, req: Request, res: Response): ConsoleRequest {
   const { visit } = req;
   const policy = visit.access.policy as PolicyRevision;
   const isForm = req.method === 'POST' && !req.is('multipart');
   return {
-    ...setting,
+    ...config,
     ...{ req, res, visit, policy },
     author: visit.subject?.id ?? '',
     engine: engineOf(policy) as Engine,
@@ -73,7 +73,7 @@ function deskOf(setting: Setting, req: Request, res: Response): Desk {
   };
 }
 
-function refusalOf({ res, visit }: Desk, error: unknown): Sheet {
+function refusalOf({ res, visit }: ConsoleRequest, error: unknown): PageView {
   if (!(error instanceof PolicyError || error instanceof AccountError)) throw error;
   const problems = error instanceof PolicyError ? error.problems : [{ place: [], message: error.message }];
   res.status(422);
@@ -100,8 +100,8 @@ function refusalOf({ res, visit }: Desk, error: unknown): Sheet {
   };
 }
 
-/** The sheet for a name that the policy does not have. */
-export function notFound({ res }: Desk, what: string): Sheet {
+/** The view for a name that the policy does not have. */
+export function notFound({ res }: ConsoleRequest, what: string): PageView {
   res.status(404);
   return { title: 'Not found', content: <p>There is no such {what}. It may have been removed.</p> };
 }
@@ -114,7 +114,13 @@ export const notice: NavigationNode = node('ConsoleNotice', {
   },
 });
 
-function Navigation({ desk: { sections, link }, current }: { desk: Desk; current: string }): VNode {
+function Navigation({
+  request: { sections, link },
+  current,
+}: {
+  request: ConsoleRequest;
+  current: string;
+}): VNode {
   return (
     <nav aria-label="Console">
       {[...new Set(sections.map(({ group }) => group))].map((group) => (
@@ -134,7 +140,7 @@ function Navigation({ desk: { sections, link }, current }: { desk: Desk; current
   );
 }
 
-function Saved({ desk: { visit, policy, link } }: { desk: Desk }): VNode | null {
+function Saved({ request: { visit, policy, link } }: { request: ConsoleRequest }): VNode | null {
   const revision = numberIn(visit.query, 'saved');
   if (revision === undefined || revision > policy.revision) return null;
   return (
@@ -153,7 +159,7 @@ function Saved({ desk: { visit, policy, link } }: { desk: Desk }): VNode | null 
 function send(
   req: Request,
   res: Response,
-  { title, lead, content }: Sheet,
+  { title, lead, content }: PageView,
   navigation?: VNode,
   banner?: VNode,
 ): void {

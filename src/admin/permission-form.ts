@@ -9,9 +9,9 @@ import {
 import type { Kind } from '../policy/conditions.js';
 import { refusePolicy } from '../policy/policy-error.js';
 import { OPERATOR_WORDS, show } from '../policy/words.js';
-import { type Catalogue, catalogueOf } from './catalogue.js';
-import type { Desk } from './desk.js';
+import type { ConsoleRequest } from './console-request.js';
 import { decodeName, nameIn, requiredName, textIn } from './fields.js';
+import { type PermissionChoices, permissionChoicesOf } from './permission-choices.js';
 
 /** A condition as the form shows it. Without `from`, it compares with `value`, which has one value a line. */
 export interface ConditionRow {
@@ -43,12 +43,12 @@ export function toValue(text: string, kind: Kind, field: string): Value {
 }
 
 /** The permission in a form. `original` is the one that is being edited. */
-export function readPermissionForm(desk: Desk, original: Permission | undefined): Permission {
-  const { fields } = desk;
-  const [action, resource, catalogue] = [
+export function readPermissionForm(request: ConsoleRequest, original: Permission | undefined): Permission {
+  const { fields } = request;
+  const [action, resource, choices] = [
     requiredName(fields, 'action'),
     requiredName(fields, 'resource'),
-    catalogueOf(desk),
+    permissionChoicesOf(request),
   ];
   const effect = textIn(fields, 'effect');
   if (effect !== 'allow' && effect !== 'deny')
@@ -64,7 +64,7 @@ export function readPermissionForm(desk: Desk, original: Permission | undefined)
     const before = original?.where?.[index];
     // A file can say more than the form can show, and an untouched row must not lose that.
     if (before && isDeepStrictEqual(toRow(before), row)) where.push(before);
-    else if (row.field !== undefined) where.push(toCondition(row.field, row, resource, catalogue));
+    else if (row.field !== undefined) where.push(toCondition(row.field, row, resource, choices));
     else if (!before && (row.from || row.value))
       refusePolicy(`Restriction ${index + 1} has no field. Choose one, or empty the row.`);
   }
@@ -75,7 +75,7 @@ function toCondition(
   field: string,
   { op: given, from, value }: ConditionRow,
   resource: string,
-  { resources, sources }: Catalogue,
+  { resources, sources }: PermissionChoices,
 ): Condition {
   const kind =
     resources.get(resource)?.fields.get(field) ??

@@ -4,7 +4,7 @@ import type { PolicyDocument } from '../model/policy-document.js';
 import { applyDifference } from '../policy/facts.js';
 import { refusePolicy } from '../policy/policy-error.js';
 import type { ChangeOptions, PolicyRevision } from '../store/stored-policy.js';
-import type { Desk } from './desk.js';
+import type { ConsoleRequest } from './console-request.js';
 import { EDITS, type EditName } from './edits.js';
 import { textIn } from './fields.js';
 import { type PendingImport, parkImport, takeImport } from './uploads.js';
@@ -22,21 +22,24 @@ export interface Proposal {
 
 const REVIEW_FIELDS = ['seen', 'note', 'reviewed'];
 
-function applying({ store, policy, author }: Desk, document: () => PolicyDocument): Proposal['apply'] {
+function applying(
+  { store, policy, author }: ConsoleRequest,
+  document: () => PolicyDocument,
+): Proposal['apply'] {
   return (options) => store.policy.replace(document(), { ...options, author, basedOn: policy.revision });
 }
 
 /** The change that a form asks for. */
-export async function proposalOf(desk: Desk): Promise<Proposal> {
-  const { fields, policy } = desk;
-  if ('upload' in fields) return importProposal(desk, await takeImport(desk, textIn(fields, 'upload')));
+export async function proposalOf(request: ConsoleRequest): Promise<Proposal> {
+  const { fields, policy } = request;
+  if ('upload' in fields) return importProposal(request, await takeImport(request, textIn(fields, 'upload')));
   const edit = textIn(fields, 'edit');
   if (!Object.hasOwn(EDITS, edit))
     refusePolicy('This form asks for no change that the console knows. Open its page again.');
-  const difference = { added: [], removed: [], ...(await EDITS[edit as EditName](desk)) };
+  const difference = { added: [], removed: [], ...(await EDITS[edit as EditName](request)) };
   const carried = Object.entries(fields).filter(([name]) => !REVIEW_FIELDS.includes(name));
   return {
-    apply: applying(desk, () => applyDifference(policy.document, difference)),
+    apply: applying(request, () => applyDifference(policy.document, difference)),
     carry: async () =>
       carried.flatMap(([name, value]) => [value].flat().map((one): [string, string] => [name, String(one)])),
     note: edit === 'revert' ? `Reverts revision ${textIn(fields, 'revision')}` : '',
@@ -45,14 +48,14 @@ export async function proposalOf(desk: Desk): Promise<Proposal> {
 }
 
 /** The change that a file makes. */
-export function importProposal(desk: Desk, pending: PendingImport): Proposal {
+export function importProposal(request: ConsoleRequest, pending: PendingImport): Proposal {
   const { name, source, replace } = pending;
-  const apply = applying(desk, () => mergeSource(desk.policy.document, source, replace));
+  const apply = applying(request, () => mergeSource(request.policy.document, source, replace));
   return {
     apply: (options) => checking(source, () => apply(options)),
     carry: async () => [
-      ['upload', await parkImport(desk, pending)],
-      ['returnTo', desk.link('Files')],
+      ['upload', await parkImport(request, pending)],
+      ['returnTo', request.link('Files')],
     ],
     note: `Imported ${name}`,
     remarks: source.notes ?? [],

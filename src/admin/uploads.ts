@@ -5,7 +5,7 @@ import { LARGEST_FILE, refuseLarge } from '../formats/decode.js';
 import type { Source } from '../formats/source.js';
 import { refusePolicy } from '../policy/policy-error.js';
 import { usingStore } from '../run/store-failure.js';
-import type { Desk } from './desk.js';
+import type { ConsoleRequest } from './console-request.js';
 
 /** A file from a form. */
 export interface Upload {
@@ -64,25 +64,27 @@ export async function readUpload(req: Request): Promise<Upload> {
   };
 }
 
-const keyOf = ({ author }: Desk, ticket: string): string =>
-  JSON.stringify(['console import', author, ticket]);
+const keyOf = ({ author }: ConsoleRequest, uploadId: string): string =>
+  JSON.stringify(['console import', author, uploadId]);
 
 /** Keeps an import in the store between its review and its saving, which may reach another process. */
-export async function parkImport(desk: Desk, pending: PendingImport): Promise<string> {
-  const ticket = randomBytes(16).toString('base64url');
+export async function parkImport(request: ConsoleRequest, pending: PendingImport): Promise<string> {
+  const uploadId = randomBytes(16).toString('base64url');
   await usingStore(() =>
-    desk.store.flows.park(
-      keyOf(desk, ticket),
+    request.store.flows.park(
+      keyOf(request, uploadId),
       JSON.stringify({ version: 1, ...pending }),
       Date.now() + PENDING_LIFETIME,
     ),
   );
-  return ticket;
+  return uploadId;
 }
 
 /** Hands over a parked import, once, and only to the administrator who sent it. */
-export async function takeImport(desk: Desk, ticket: string): Promise<PendingImport> {
-  const pending = JSON.parse((await usingStore(() => desk.store.flows.take(keyOf(desk, ticket)))) ?? '{}');
+export async function takeImport(request: ConsoleRequest, uploadId: string): Promise<PendingImport> {
+  const pending = JSON.parse(
+    (await usingStore(() => request.store.flows.take(keyOf(request, uploadId)))) ?? '{}',
+  );
   return pending.version === 1
     ? pending
     : refusePolicy(

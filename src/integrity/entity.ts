@@ -1,5 +1,5 @@
-import { type Atlas, type Spot, type Stated, UNSTATED } from './atlas.js';
 import { type IntegrityObject, levelOf } from './document.js';
+import { type Atlas, type Spot, type Stated, UNSTATED } from './object-table.js';
 import type { ObjectRecord } from './records.js';
 
 /** Compiles what a record states, or gives the copy that an equal one has in the pool. */

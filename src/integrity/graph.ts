@@ -1,7 +1,7 @@
 import { dictionary } from '../policy/dictionary.js';
-import { Atlas, BLANK, type Spot, type Stated } from './atlas.js';
 import type { IntegrityObject } from './document.js';
 import { Entity } from './entity.js';
+import { Atlas, BLANK, type Spot, type Stated } from './object-table.js';
 import type { Entry, SubjectRecord } from './records.js';
 import { closure } from './walks.js';
 

@@ -1,8 +1,8 @@
 import { refusePolicy } from '../policy/policy-error.js';
 import { show } from '../policy/words.js';
-import { clearanceIn } from './atlas.js';
 import type { IntegrityDraft } from './draft.js';
 import type { Entity } from './entity.js';
+import { clearanceIn } from './object-table.js';
 import type { Entry } from './records.js';
 import { checkName, type Guard, ownGain, restated, without } from './steps.js';
 import type { Trial } from './trial.js';

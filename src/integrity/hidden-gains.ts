@@ -1,9 +1,9 @@
 import { show } from '../policy/words.js';
-import { clearanceIn } from './atlas.js';
 import { BROWSING } from './document.js';
 import type { Entity } from './entity.js';
 import type { Watch } from './gains.js';
 import type { Graph } from './graph.js';
+import { clearanceIn } from './object-table.js';
 import { showObject } from './verdict.js';
 import { closure } from './walks.js';
 

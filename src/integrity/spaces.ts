@@ -1,7 +1,7 @@
 import { show } from '../policy/words.js';
 import type { Acting } from './actor.js';
-import type { Spot } from './atlas.js';
 import { BROWSING, type Level, PERSONALISING } from './document.js';
+import type { Spot } from './object-table.js';
 import { groupClearances } from './standing.js';
 import { type Ground, transition } from './transition.js';
 import { verdictOf } from './verdict.js';

@@ -1,6 +1,6 @@
-import { clearanceIn, type Spot, type Stated } from './atlas.js';
 import { BROWSING, EDITING, type Level, PERSONALISING } from './document.js';
 import type { Graph } from './graph.js';
+import { clearanceIn, type Spot, type Stated } from './object-table.js';
 import { closure } from './walks.js';
 
 /** The names under which the model's statements apply to a user. */

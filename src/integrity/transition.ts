@@ -1,7 +1,6 @@
 import { refuse, suggest } from '../model/problems.js';
 import { show } from '../policy/words.js';
 import type { Acting } from './actor.js';
-import type { Spot } from './atlas.js';
 import {
   BROWSING,
   CATEGORIES,
@@ -11,6 +10,7 @@ import {
   type Operation,
 } from './document.js';
 import type { Graph } from './graph.js';
+import type { Spot } from './object-table.js';
 import { categoryOf, clearanceOf, denialOf, type Standing, standingOf } from './standing.js';
 
 /** What decisions are made from. */

@@ -12,7 +12,7 @@ import { type Visitor, visitor } from './visitor.js';
  */
 export async function replay(site: Site, counterexample: Counterexample | undefined): Promise<Visitor> {
   assertCounterexample(counterexample);
-  const puppet = visitor(siteOf(scripted(wovenSiteOf(site), counterexample)));
-  await puppet.follow(counterexample);
-  return puppet;
+  const scriptedVisitor = visitor(siteOf(scripted(wovenSiteOf(site), counterexample)));
+  await scriptedVisitor.follow(counterexample);
+  return scriptedVisitor;
 }

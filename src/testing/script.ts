@@ -3,7 +3,7 @@ import { readStatechart } from '../model/statechart.js';
 import type { Input, Visit } from '../model/visit.js';
 import { findNode } from '../site.js';
 import type { Counterexample, CounterexampleStep } from '../verify/counterexample.js';
-import { StandIn } from '../verify/stand-in.js';
+import { StubbedMachine } from '../verify/stubbed-machine.js';
 import { Layer, type Move, type RestingState } from '../weave/layer.js';
 import type { LayerData } from '../weave/transition-resolver.js';
 import type { WovenSite } from '../weave/woven-site.js';
@@ -23,16 +23,16 @@ function answerIn({ steps, at }: Script): string {
 /** A layer with the same machine, whose functions give the answers of a script. */
 class ScriptedLayer extends Layer {
   readonly #script: Script;
-  readonly #standIn: StandIn;
+  readonly #stubbed: StubbedMachine;
 
-  constructor({ member, states }: Layer, standIn: StandIn, script: Script) {
+  constructor({ member, states }: Layer, stubbed: StubbedMachine, script: Script) {
     const run = (): string => answerIn(script);
     const bindings = [...states].map(
       ([path, { kind, page }]) => [path, { kind, page, run } as Binding] as const,
     );
-    super(member, readStatechart(standIn.config), new Map(bindings));
+    super(member, readStatechart(stubbed.config), new Map(bindings));
     this.#script = script;
-    this.#standIn = standIn;
+    this.#stubbed = stubbed;
   }
 
   override start(visit: Visit): Move {
@@ -54,7 +54,7 @@ class ScriptedLayer extends Layer {
     const step = this.#script.steps[at];
     if (!step) throw new Error('The counterexample ends here.');
     const choices = [...step.choices];
-    this.#standIn.direct({
+    this.#stubbed.beginQuestion({
       choose(options) {
         const choice = choices.shift();
         if (choice !== undefined && options.includes(choice)) return choice;
@@ -72,10 +72,10 @@ export function scripted(wovenSite: WovenSite, { node, steps }: Counterexample):
   const woven = findNode(wovenSite, node);
   const layers = woven.layers.map((layer) => {
     const script = { steps: steps.filter((step) => step.layer === layer.name), at: 0 };
-    const standIn = new StandIn(layer.chart, async () => {
+    const stubbed = new StubbedMachine(layer.chart, async () => {
       if (answerIn(script) === 'onError') throw new Error('The counterexample rejects this promise.');
     });
-    return new ScriptedLayer(layer, standIn, script);
+    return new ScriptedLayer(layer, stubbed, script);
   });
   return {
     ...wovenSite,

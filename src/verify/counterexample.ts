@@ -1,6 +1,6 @@
 import type { TraceStep } from '../trace/trace.js';
-import type { Target, Way } from './model.js';
-import { movesOf } from './passage.js';
+import { movesOf } from './reachability.js';
+import type { ExploredNode, NodeRun } from './site-model.js';
 
 /** A state in which a run rests. */
 export interface CounterexampleStep extends Pick<TraceStep, 'layer' | 'state' | 'kind' | 'via' | 'event'> {
@@ -21,16 +21,20 @@ export interface Counterexample {
 }
 
 /** Writes a run down. */
-export function toCounterexample(target: Target, way: Way, roles?: readonly string[]): Counterexample {
-  const steps = way.flatMap((trail, depth) =>
-    movesOf(trail).map(({ to, via, choices }, index, moves): CounterexampleStep => {
+export function toCounterexample(
+  target: ExploredNode,
+  nodeRun: NodeRun,
+  roles?: readonly string[],
+): Counterexample {
+  const steps = nodeRun.flatMap((layerRun, depth) =>
+    movesOf(layerRun).map(({ to, via, choices }, index, moves): CounterexampleStep => {
       const event = moves[index + 1]?.event;
       const layer = target.layers[depth]?.layer.name as string;
       return { layer, state: to.path, kind: to.kind, via, choices, ...(event !== undefined && { event }) };
     }),
   );
   const kind = steps.at(-1)?.kind;
-  const shown = kind === 'goal' && way.length === target.layers.length;
+  const shown = kind === 'goal' && nodeRun.length === target.layers.length;
   const result = shown ? 'shown' : kind === 'page' ? 'waiting' : kind === 'final' ? 'refused' : 'unfinished';
   return { node: target.name, ...(roles && { roles }), steps, result };
 }

@@ -1,6 +1,6 @@
 import { toCell } from '../formats/cells.js';
 import type { Matrix, MatrixCell } from './matrix.js';
-import { oneLine } from './wording.js';
+import { oneLine } from './report-text.js';
 
 /** The heading of a column. */
 export function roleName(role: string | null): string {

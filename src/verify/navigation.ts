@@ -1,7 +1,7 @@
 import type { NavigationNode, PageflowRule } from '../model/declare.js';
 import { toList } from '../model/statechart.js';
-import { type Explored, type Model, passageOf } from './model.js';
-import type { Passage } from './passage.js';
+import type { Reachability } from './reachability.js';
+import { type ExploredLayer, reachabilityOf, type SiteModel } from './site-model.js';
 
 /** The first rule that fits an outcome. Undefined stands for an outcome that no rule names. */
 export function ruleTaken(
@@ -18,7 +18,7 @@ export function ruleTaken(
 
 /** The rules of a node that some outcome leads to, for a subject with one role or none. */
 export function rulesFor(
-  { roles }: Model,
+  { roles }: SiteModel,
   { pageflow }: NavigationNode,
   role: number | undefined,
 ): PageflowRule[] {
@@ -29,9 +29,9 @@ export function rulesFor(
 }
 
 /** The nodes that links and pageflow lead to from home, whoever may see them. The links of a layer's pages count. */
-export function linkedNodes({ wovenSite, nodes }: Model): Set<string> {
+export function linkedNodes({ wovenSite, nodes }: SiteModel): Set<string> {
   const linked = new Set([wovenSite.home.name]);
-  const met = new Set<Explored>();
+  const met = new Set<ExploredLayer>();
   const follow = (node: NavigationNode): void => {
     for (const name of [node.name, ...(node.links ?? []), ...(node.pageflow ?? []).map(({ to }) => to)])
       linked.add(name);
@@ -48,26 +48,26 @@ export function linkedNodes({ wovenSite, nodes }: Model): Set<string> {
 }
 
 /** The nodes that a subject with one role can be shown, going from home by links and pageflow. */
-export function nodesReachedBy(model: Model, role: number): Set<string> {
-  const audience = model.roles.only(role);
+export function nodesReachedBy(model: SiteModel, role: number): Set<string> {
+  const roleAnswers = model.roles.only(role);
   const [asked, shown] = [new Set([model.wovenSite.home.name]), new Set<string>()];
-  const passages = new Map<Explored, Passage>();
+  const reachabilities = new Map<ExploredLayer, Reachability>();
   const follow = (node: NavigationNode): void => {
     for (const name of node.links ?? []) asked.add(name);
     for (const { to } of rulesFor(model, node, role)) asked.add(to);
   };
-  const passes = (layer: Explored): boolean => {
-    let passage = passages.get(layer);
-    if (!passage) {
-      passage = passageOf(layer, audience);
-      if (passage.isFree) return true;
-      passages.set(layer, passage);
-      for (const { path, kind } of passage.trails.keys()) {
+  const passes = (layer: ExploredLayer): boolean => {
+    let reachability = reachabilities.get(layer);
+    if (!reachability) {
+      reachability = reachabilityOf(layer, roleAnswers);
+      if (reachability.isFree) return true;
+      reachabilities.set(layer, reachability);
+      for (const { path, kind } of reachability.shortestRuns.keys()) {
         const page = (kind === 'page' || kind === 'final') && layer.layer.state(path).page;
         if (page) follow(page);
       }
     }
-    return passage.through !== undefined;
+    return reachability.runToGoal !== undefined;
   };
   for (const name of asked) {
     const target = model.nodes.get(name);

@@ -2,14 +2,21 @@ import { quoted } from '../model/problems.js';
 import { methodsOf } from '../model/routes.js';
 import { toList } from '../model/statechart.js';
 import { type Counterexample, lastState, toCounterexample } from './counterexample.js';
-import { barrierFor, furthestWay, type Model, passageOf, type Target, UNDECIDED } from './model.js';
+import { findAnyCounterexample } from './find-counterexample.js';
 import { linkedNodes, rulesFor, ruleTaken } from './navigation.js';
-import { Patterns, spellingsOf } from './paths.js';
+import { Patterns, spellingsOf } from './path-patterns.js';
 import { type Finding, finding } from './report.js';
-import { example } from './witness.js';
+import {
+  ANY_ANSWER,
+  blockingLayerFor,
+  type ExploredNode,
+  furthestRun,
+  reachabilityOf,
+  type SiteModel,
+} from './site-model.js';
 
 /** The nodes that can never be shown or that no link leads to, and the pageflow rules that are shadowed or refused. */
-export function nodeFindings(model: Model): Finding[] {
+export function nodeFindings(model: SiteModel): Finding[] {
   const linked = linkedNodes(model);
   const routes = new Patterns<string>();
   return [...model.nodes.values()].flatMap((target) => [
@@ -22,46 +29,46 @@ export function nodeFindings(model: Model): Finding[] {
 }
 
 /** The shortest run that shows a node, or else the one that gets furthest. */
-export function runThrough(model: Model, target: Target): Counterexample {
-  const showing = example(model, target, (audience) =>
-    barrierFor(target, audience) ? undefined : furthestWay(target, audience),
+export function runThrough(model: SiteModel, target: ExploredNode): Counterexample {
+  const showing = findAnyCounterexample(model, target, (roleAnswers) =>
+    blockingLayerFor(target, roleAnswers) ? undefined : furthestRun(target, roleAnswers),
   );
-  return showing ?? toCounterexample(target, furthestWay(target, UNDECIDED));
+  return showing ?? toCounterexample(target, furthestRun(target, ANY_ANSWER));
 }
 
-function neverShown(model: Model, target: Target): Finding[] {
-  const barrier = barrierFor(target, model.anybody);
-  if (!barrier?.graph.isComplete) return [];
-  const cause = passageOf(barrier, UNDECIDED).through
-    ? `no role of the policy gets through "${barrier.layer.name}"`
-    : `no run gets through "${barrier.layer.name}"`;
-  const run = example(model, target, (audience) =>
-    barrierFor(target, audience) === barrier ? furthestWay(target, audience) : undefined,
+function neverShown(model: SiteModel, target: ExploredNode): Finding[] {
+  const blocking = blockingLayerFor(target, model.anybody);
+  if (!blocking?.graph.isComplete) return [];
+  const cause = reachabilityOf(blocking, ANY_ANSWER).runToGoal
+    ? `no role of the policy gets through "${blocking.layer.name}"`
+    : `no run gets through "${blocking.layer.name}"`;
+  const run = findAnyCounterexample(model, target, (roleAnswers) =>
+    blockingLayerFor(target, roleAnswers) === blocking ? furthestRun(target, roleAnswers) : undefined,
   );
   const message = `"${target.name}" can never be shown: ${cause}.`;
   return [finding('never-shown', target.name, message, run && lastState(run), run)];
 }
 
 /** Paths are tried in order, so `/users/:id` leaves nothing for a later `/users/new`. */
-function takenRoute(model: Model, target: Target, routes: Patterns<string>): Finding[] | undefined {
+function takenRoute(model: SiteModel, target: ExploredNode, routes: Patterns<string>): Finding[] | undefined {
   const { name, node } = target;
   const spellings = node.path === undefined ? [] : spellingsOf(node.path);
   const own = [...methodsOf(node)].flatMap((method) => spellings.map((segments) => [method, ...segments]));
   const takers = new Set(own.map((route) => routes.covering(route)));
   for (const route of own) routes.add(route, name);
   if (own.length === 0 || takers.has(undefined)) return undefined;
-  const run = runThrough(model, model.nodes.get([...takers][0] as string) as Target);
+  const run = runThrough(model, model.nodes.get([...takers][0] as string) as ExploredNode);
   const message = `"${name}" can never be shown: ${quoted(takers as Set<string>)} takes every request for ${node.path}. Put it earlier in "nodes".`;
   return [finding('never-shown', name, message, [`${name}.Showing`], run)];
 }
 
-function unlinked(model: Model, target: Target): Finding {
+function unlinked(model: SiteModel, target: ExploredNode): Finding {
   const message = `No link or pageflow leads from home to "${target.name}". Add it to the "links" of a node.`;
   return finding('unlinked', target.name, message, [`${target.name}.Showing`], runThrough(model, target));
 }
 
 /** More roles fit more rules, so it is enough to try the least that a rule asks for. */
-function shadowedRules(model: Model, target: Target): Finding[] {
+function shadowedRules(model: SiteModel, target: ExploredNode): Finding[] {
   const { name, node } = target;
   const rules = node.pageflow ?? [];
   return rules.flatMap((rule, index) => {
@@ -82,21 +89,21 @@ function shadowedRules(model: Model, target: Target): Finding[] {
   });
 }
 
-function refusedRules(model: Model, source: Target): Finding[] {
+function refusedRules(model: SiteModel, source: ExploredNode): Finding[] {
   const { name, node } = source;
   if (!node.pageflow || !model.isComplete) return [];
   return [undefined, ...model.roles.all].flatMap((role) => {
-    const audience = model.roles.only(role);
-    if (barrierFor(source, audience)) return [];
+    const roleAnswers = model.roles.only(role);
+    if (blockingLayerFor(source, roleAnswers)) return [];
     const destinations = new Map(rulesFor(model, node, role).map((rule) => [rule.to, rule]));
     return [...destinations].flatMap(([to, rule]) => {
-      const target = model.nodes.get(to) as Target;
-      const barrier = barrierFor(target, audience);
-      if (!barrier) return [];
+      const target = model.nodes.get(to) as ExploredNode;
+      const blocking = blockingLayerFor(target, roleAnswers);
+      if (!blocking) return [];
       const roles = role === undefined ? [] : [model.roles.names[role] as string];
-      const run = toCounterexample(target, furthestWay(target, audience), roles);
+      const run = toCounterexample(target, furthestRun(target, roleAnswers), roles);
       const who = role === undefined ? 'a visitor with no role' : `the role "${roles[0]}"`;
-      const message = `Pageflow rule ${(node.pageflow?.indexOf(rule) ?? 0) + 1} of "${name}" sends ${who} to "${to}", where "${barrier.layer.name}" refuses it.`;
+      const message = `Pageflow rule ${(node.pageflow?.indexOf(rule) ?? 0) + 1} of "${name}" sends ${who} to "${to}", where "${blocking.layer.name}" refuses it.`;
       return finding(
         'refused-rule',
         `${name} ${to} ${roles[0] ?? '(no role)'}`,

@@ -1,14 +1,20 @@
 import { checkKeys, quoted } from '../model/problems.js';
-import { say, sayClaim, sayOrder } from './claim-text.js';
+import { ClaimNames } from './claim-names.js';
+import { describeClaim, describeOrder, describeSelector } from './claim-text.js';
 import { ASSERTIONS, invalid, type RunClaim, type SeparationClaim } from './claims.js';
 import { type Counterexample, lastState, toCounterexample } from './counterexample.js';
-import { barrierFor, furthestWay, type Model, type Target, UNDECIDED } from './model.js';
-import { Names } from './names.js';
+import { findCounterexample, type SubjectGroup, subjectGroupOf } from './find-counterexample.js';
 import { nodesReachedBy } from './navigation.js';
-import { OrderSearch } from './order.js';
+import { OrderSearch } from './order-search.js';
 import { orAnonymous } from './roles.js';
-import { holders, rolesIn, rolesOpening } from './separation.js';
-import { type Crowd, crowdOf, witness } from './witness.js';
+import { holders, rolesIn, rolesOpening } from './separation-search.js';
+import {
+  ANY_ANSWER,
+  blockingLayerFor,
+  type ExploredNode,
+  furthestRun,
+  type SiteModel,
+} from './site-model.js';
 
 /** One way in which a claim is false. */
 export interface Breach {
@@ -35,14 +41,14 @@ const whom = ({ roles = [] }: Counterexample): string =>
 
 /** Judges claims about one site. A claim that cannot be judged throws `InvalidClaim`. */
 export class Prover {
-  readonly #model: Model;
-  readonly #names: Names;
-  readonly #crowds = new Map<string, Crowd>();
+  readonly #model: SiteModel;
+  readonly #names: ClaimNames;
+  readonly #subjectGroups = new Map<string, SubjectGroup>();
   readonly #reached = new Map<number, Set<string>>();
 
-  constructor(model: Model) {
+  constructor(model: SiteModel) {
     this.#model = model;
-    this.#names = new Names(model);
+    this.#names = new ClaimNames(model);
   }
 
   /** Judges a claim about runs. */
@@ -53,41 +59,47 @@ export class Prover {
     if (blank) invalid(`"${blank}" is undefined.`, 'Look for a misspelt constant, or remove it.');
     if (!ASSERTIONS.some((key) => key in claim))
       invalid('It claims nothing.', `Give it one of ${quoted(ASSERTIONS)}.`);
-    const about = 'state' in claim || 'event' in claim ? names.mark(claim) : undefined;
+    const about = 'state' in claim || 'event' in claim ? names.selector(claim) : undefined;
     if (about && 'reachableBy' in claim) invalid('"reachableBy" is about nodes.', 'Remove "state".');
     const scope = names.scope(claim, about);
     const anyRun = new OrderSearch(about, []);
-    if (about && this.#model.isComplete && !scope.some((target) => anyRun.find(target, UNDECIDED)))
+    if (about && this.#model.isComplete && !scope.some((target) => anyRun.find(target, ANY_ANSWER)))
       invalid(
-        `No run comes to ${say(about)}, so it would prove nothing.`,
+        `No run comes to ${describeSelector(about)}, so it would prove nothing.`,
         'Name a state in which a run rests.',
       );
 
     const forbid = (
-      crowd: Crowd,
+      group: SubjectGroup,
       search: OrderSearch,
       how: (run: Counterexample) => string,
       states: string[] = [],
     ): Breach[] =>
       scope.flatMap((target) => {
-        const run = witness(this.#model, target, crowd, (audience) => search.find(target, audience));
-        const what = about ? `A run of "${target.name}" comes to ${say(about)}` : `"${target.name}" is shown`;
+        const run = findCounterexample(this.#model, target, group, (roleAnswers) =>
+          search.find(target, roleAnswers),
+        );
+        const what = about
+          ? `A run of "${target.name}" comes to ${describeSelector(about)}`
+          : `"${target.name}" is shown`;
         const all = [...new Set([about?.name ?? `${target.name}.Showing`, ...states])];
         return run ? { place: target.name, message: `${what} ${how(run)}.`, states: all, run } : [];
       });
     const byRole = (key: 'neverFor' | 'onlyFor'): Breach[] =>
       key in claim
-        ? forbid(this.#crowd(key, names.roles(claim[key], key)), anyRun, (run) => `for ${whom(run)}`)
+        ? forbid(this.#subjectGroup(key, names.roles(claim[key], key)), anyRun, (run) => `for ${whom(run)}`)
         : [];
     const steps = 'onlyAfter' in claim ? [claim.onlyAfter].flat().map((step) => names.step(step)) : undefined;
     if (steps?.length === 0) invalid('"onlyAfter" lists nothing.', 'Name a step.');
-    const without = (): string => `without having passed ${sayOrder(steps ?? [])}`;
+    const without = (): string => `without having passed ${describeOrder(steps ?? [])}`;
     const passed = steps?.flat().map(({ name }) => name);
     const visitors = 'reachableBy' in claim ? names.roles(claim.reachableBy, 'reachableBy') : [];
     return {
-      text: sayClaim(claim, about, steps),
+      text: describeClaim(claim, about, steps),
       breaches: [
-        ...(steps ? forbid(this.#crowd('onlyFor', []), new OrderSearch(about, steps), without, passed) : []),
+        ...(steps
+          ? forbid(this.#subjectGroup('onlyFor', []), new OrderSearch(about, steps), without, passed)
+          : []),
         ...byRole('neverFor'),
         ...byRole('onlyFor'),
         ...visitors.flatMap((role) => scope.flatMap((target) => this.#unreachable(target, role))),
@@ -116,10 +128,10 @@ export class Prover {
       const local =
         held.everywhere.length > 0 ? held.local.filter((role) => !held.everywhere.includes(role)) : [];
       const where = local.length > 0 ? `, with ${quoted(named(local))} assigned only in the context` : '';
-      const runOf = (target: Target): Counterexample =>
+      const runOf = (target: ExploredNode): Counterexample =>
         toCounterexample(
           target,
-          furthestWay(target, barrierFor(target, loggedOn) ? orAnonymous(loggedOn) : loggedOn),
+          furthestRun(target, blockingLayerFor(target, loggedOn) ? orAnonymous(loggedOn) : loggedOn),
           roles,
         );
       const run = { ...runOf(one), also: runOf(other) };
@@ -138,28 +150,28 @@ export class Prover {
   }
 
   /** Those for whom a claim says that there is no run. */
-  #crowd(key: 'neverFor' | 'onlyFor', named: number[]): Crowd {
+  #subjectGroup(key: 'neverFor' | 'onlyFor', named: number[]): SubjectGroup {
     const { roles } = this.#model;
     const lacks = (role: number): boolean =>
       !named.some((one) => roles.inherits(role, roles.names[one] as string));
-    const crowd =
-      this.#crowds.get(`${key} ${named}`) ??
-      crowdOf(this.#model, key === 'neverFor' ? named : roles.all.filter(lacks), key === 'onlyFor');
-    this.#crowds.set(`${key} ${named}`, crowd);
-    return crowd;
+    const group =
+      this.#subjectGroups.get(`${key} ${named}`) ??
+      subjectGroupOf(this.#model, key === 'neverFor' ? named : roles.all.filter(lacks), key === 'onlyFor');
+    this.#subjectGroups.set(`${key} ${named}`, group);
+    return group;
   }
 
-  #unreachable(target: Target, role: number): Breach[] {
+  #unreachable(target: ExploredNode, role: number): Breach[] {
     const model = this.#model;
     const reached = this.#reached.get(role) ?? nodesReachedBy(model, role);
     this.#reached.set(role, reached);
     if (reached.has(target.name) || !model.isComplete) return [];
-    const [audience, name] = [model.roles.only(role), model.roles.names[role] as string];
-    const home = model.nodes.get(model.wovenSite.home.name) as Target;
-    const closed = [target, home].find((one) => barrierFor(one, audience));
-    const run = toCounterexample(closed ?? target, furthestWay(closed ?? target, audience), [name]);
+    const [roleAnswers, name] = [model.roles.only(role), model.roles.names[role] as string];
+    const home = model.nodes.get(model.wovenSite.home.name) as ExploredNode;
+    const closed = [target, home].find((one) => blockingLayerFor(one, roleAnswers));
+    const run = toCounterexample(closed ?? target, furthestRun(closed ?? target, roleAnswers), [name]);
     const cause = closed
-      ? `"${barrierFor(closed, audience)?.layer.name}" refuses it at "${closed.name}"`
+      ? `"${blockingLayerFor(closed, roleAnswers)?.layer.name}" refuses it at "${closed.name}"`
       : 'it may see the node, but no link or pageflow leads it there';
     const message = `The role "${name}" does not get from home to "${target.name}": ${cause}.`;
     return [{ place: `${target.name} ${name}`, message, states: lastState(run), run }];

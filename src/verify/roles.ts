@@ -8,12 +8,12 @@ import { Separations } from '../policy/separations.js';
 /** The answers that a role check may give, as bits. `OTHER` is any event but the three named ones, such as `anonymous`. */
 export const [GRANTED, DENIED, INACTIVE, OTHER] = [1, 2, 4, 8];
 
-/** Some visitors, known by what a role check may answer them. */
-export type Audience = (requirement: Requirement) => number;
+/** What each role check may answer some visitors. */
+export type RoleAnswers = (requirement: Requirement) => number;
 
-/** The visitors of an audience, also while they are not logged on yet. */
-export function orAnonymous(audience: Audience): Audience {
-  return (requirement) => audience(requirement) | OTHER;
+/** The same answers, and those that the visitors get while they are not logged on yet. */
+export function orAnonymous(roleAnswers: RoleAnswers): RoleAnswers {
+  return (requirement) => roleAnswers(requirement) | OTHER;
 }
 
 /** Whether an event is among some answers. */
@@ -36,7 +36,7 @@ export class Roles {
   /** The roles that break a dynamic separation all by themselves, and so are never active. */
   readonly #neverActive: ReadonlySet<Role>;
   readonly #mayBeDormant: ReadonlySet<Role>;
-  readonly #heirs = new Map<Role, Set<Role>>();
+  readonly #seniors = new Map<Role, Set<Role>>();
   readonly #byText = new Map<string, Uint8Array>();
   readonly #byRequirement = new Map<Requirement, Uint8Array>();
 
@@ -67,7 +67,9 @@ export class Roles {
   /** Whether a role is the named one, or inherits it. */
   inherits(role: number | undefined, name: string): boolean {
     const junior = this.#engine?.roles.get(name);
-    return role !== undefined && junior !== undefined && this.#heirsOf(junior).has(this.#roles[role] as Role);
+    return (
+      role !== undefined && junior !== undefined && this.#seniorsOf(junior).has(this.#roles[role] as Role)
+    );
   }
 
   /** Whether a role counts when it is the only one that a subject has. */
@@ -81,52 +83,57 @@ export class Roles {
   }
 
   /** Subjects with one role, or with none. */
-  only(role: number | undefined): Audience {
+  only(role: number | undefined): RoleAnswers {
     if (role === undefined) return () => DENIED;
-    return (requirement) => answersTo(requirement, steady(this.sharesIn(requirement)[role] as number));
+    return (requirement) =>
+      answersTo(requirement, withoutConflict(this.bitsByRoleFor(requirement)[role] as number));
   }
 
   /**
    * Subjects with one or more of these roles. Each check may see another part of them, since it may ask in another
    * context. So one role's denial never takes away what another allows, and no static separation is relied on.
    */
-  someOf(roles: readonly number[], orNone: boolean): Audience {
+  someOf(roles: readonly number[], orNone: boolean): RoleAnswers {
     const conflicting = this.#inConflict(roles.map((role) => this.#roles[role] as Role));
     const known = new Map<Uint8Array, number>();
     return (requirement) => {
-      const shares = this.sharesIn(requirement);
+      const bitsByRole = this.bitsByRoleFor(requirement);
       const add = (answers: number, role: number): number => {
-        const share = shares[role] as number;
+        const roleBits = bitsByRole[role] as number;
         return (
-          answers | answersTo(requirement, conflicting.has(this.#roles[role] as Role) ? share : steady(share))
+          answers |
+          answersTo(
+            requirement,
+            conflicting.has(this.#roles[role] as Role) ? roleBits : withoutConflict(roleBits),
+          )
         );
       };
-      if (!known.has(shares)) known.set(shares, roles.reduce(add, orNone ? DENIED : 0));
-      return known.get(shares) as number;
+      if (!known.has(bitsByRole)) known.set(bitsByRole, roles.reduce(add, orNone ? DENIED : 0));
+      return known.get(bitsByRole) as number;
     };
   }
 
   /** Subjects with all of these roles in one context. Any role of a dynamic separation may be dormant. */
-  together(roles: readonly number[]): Audience {
-    return (requirement) => answersTo(requirement, this.shareOf(roles, requirement));
+  together(roles: readonly number[]): RoleAnswers {
+    return (requirement) => answersTo(requirement, this.bitsOf(roles, requirement));
   }
 
   /** What some roles together bring to a requirement. */
-  shareOf(roles: readonly number[], requirement: Requirement): number {
-    const shares = this.sharesIn(requirement);
-    return roles.reduce((sum, role) => sum | (shares[role] as number), 0);
+  bitsOf(roles: readonly number[], requirement: Requirement): number {
+    const bitsByRole = this.bitsByRoleFor(requirement);
+    return roles.reduce((sum, role) => sum | (bitsByRole[role] as number), 0);
   }
 
   /** What each role brings to a requirement. */
-  sharesIn(requirement: Requirement): Uint8Array {
-    let shares = this.#byRequirement.get(requirement);
-    if (!shares) {
+  bitsByRoleFor(requirement: Requirement): Uint8Array {
+    let bitsByRole = this.#byRequirement.get(requirement);
+    if (!bitsByRole) {
       const text = JSON.stringify(requirement);
-      shares = this.#byText.get(text) ?? this.#workOut(requirement);
-      this.#byText.set(text, shares);
-      this.#byRequirement.set(requirement, shares);
+      bitsByRole = this.#byText.get(text) ?? this.#workOut(requirement);
+      this.#byText.set(text, bitsByRole);
+      this.#byRequirement.set(requirement, bitsByRole);
     }
-    return shares;
+    return bitsByRole;
   }
 
   /** The permissions and denials that a role has about a requirement. */
@@ -141,31 +148,31 @@ export class Roles {
   }
 
   #workOut(requirement: Requirement): Uint8Array {
-    const shares = new Uint8Array(this.#roles.length);
+    const bitsByRole = new Uint8Array(this.#roles.length);
     const add = (owner: Role | undefined, bits: number): void => {
-      for (const heir of owner ? this.#heirsOf(owner) : []) {
-        const fickle = this.#mayBeDormant.has(heir);
-        const allowing = bits | (fickle ? MAY_BE_DORMANT : bits & ALLOWS_ALL && ALWAYS_ALLOWS_ALL);
-        const brought = bits & DENIES ? bits : this.#neverActive.has(heir) ? 0 : allowing;
-        shares[heir.index] = (shares[heir.index] as number) | brought;
+      for (const senior of owner ? this.#seniorsOf(owner) : []) {
+        const mayBeDormant = this.#mayBeDormant.has(senior);
+        const allowing = bits | (mayBeDormant ? MAY_BE_DORMANT : bits & ALLOWS_ALL && ALWAYS_ALLOWS_ALL);
+        const brought = bits & DENIES ? bits : this.#neverActive.has(senior) ? 0 : allowing;
+        bitsByRole[senior.index] = (bitsByRole[senior.index] as number) | brought;
       }
     };
     if ('roles' in requirement) {
       for (const name of requirement.roles) add(this.#engine?.roles.get(name), ALLOWS | ALLOWS_ALL);
-      return shares;
+      return bitsByRole;
     }
     const target = this.#engine?.rules.about(requirement.action, requirement.resource);
     for (const { role, tests } of target?.rules ?? [])
       add(role, tests.length > 0 ? ALLOWS : ALLOWS | ALLOWS_ALL);
     for (const { role, tests } of target?.denies?.rules ?? [])
       add(role, tests.length > 0 ? DENIES : DENIES | DENIES_ALL);
-    return shares;
+    return bitsByRole;
   }
 
-  #heirsOf(role: Role): Set<Role> {
-    const heirs = this.#heirs.get(role) ?? reach([role], 'seniors');
-    this.#heirs.set(role, heirs);
-    return heirs;
+  #seniorsOf(role: Role): Set<Role> {
+    const seniors = this.#seniors.get(role) ?? reach([role], 'seniors');
+    this.#seniors.set(role, seniors);
+    return seniors;
   }
 
   #inConflict(roles: readonly Role[]): Set<Role> {
@@ -173,16 +180,18 @@ export class Roles {
   }
 }
 
-/** The share of a role that meets none of those from which it is separated. */
-function steady(share: number): number {
-  return (share & ~MAY_BE_DORMANT) | (share & ALLOWS_ALL && ALWAYS_ALLOWS_ALL);
+/** The bits of a role that meets none of those from which it is separated. */
+function withoutConflict(roleBits: number): number {
+  return (roleBits & ~MAY_BE_DORMANT) | (roleBits & ALLOWS_ALL && ALWAYS_ALLOWS_ALL);
 }
 
 /** A condition may hold or not, except where all rows are asked for: there it is unknown, which never grants. */
-function answersTo(requirement: Requirement, share: number): number {
+function answersTo(requirement: Requirement, roleBits: number): number {
   const needsAll = 'roles' in requirement || requirement.rows === 'all';
-  const may = needsAll ? share & ALLOWS_ALL && !(share & DENIES) : share & ALLOWS && !(share & DENIES_ALL);
+  const may = needsAll
+    ? roleBits & ALLOWS_ALL && !(roleBits & DENIES)
+    : roleBits & ALLOWS && !(roleBits & DENIES_ALL);
   if (!may) return DENIED;
-  if (share & ALWAYS_ALLOWS_ALL && !(share & DENIES)) return GRANTED;
-  return GRANTED | DENIED | (share & MAY_BE_DORMANT && INACTIVE);
+  if (roleBits & ALWAYS_ALLOWS_ALL && !(roleBits & DENIES)) return GRANTED;
+  return GRANTED | DENIED | (roleBits & MAY_BE_DORMANT && INACTIVE);
 }

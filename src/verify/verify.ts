@@ -11,10 +11,10 @@ import {
   type SeparationClaim,
 } from './claims.js';
 import { layerFindings } from './layer-findings.js';
-import { Model, type ModelOptions } from './model.js';
 import { nodeFindings } from './node-findings.js';
 import { Prover } from './prover.js';
 import { type Finding, finding, type Verification } from './report.js';
+import { type ModelOptions, SiteModel } from './site-model.js';
 
 /** The options of `verify`. */
 export interface VerifyOptions extends ModelOptions {
@@ -29,7 +29,7 @@ export interface VerifyOptions extends ModelOptions {
  */
 export function verify(site: Site, options: VerifyOptions = {}): Verification {
   if (!isRecord(options as unknown)) refuse('The options are no object.', 'Write verify(site, { claims }).');
-  const model = new Model(site, options, ['claims']);
+  const model = new SiteModel(site, options, ['claims']);
   // Undefined is what a misspelt import gives, and must not pass as a site without claims.
   const given = 'claims' in options ? options.claims : [];
   if (!Array.isArray(given))
@@ -88,10 +88,12 @@ export function verify(site: Site, options: VerifyOptions = {}): Verification {
 }
 
 /** `weave` has checked the site's own policy, but not one that is given in its place. */
-function missingRoles({ layers, nodes, roles }: Model): Finding[] {
+function missingRoles({ layers, nodes, roles }: SiteModel): Finding[] {
   const named = [
-    ...[...layers.values()].flatMap(({ layer, asks }) =>
-      asks.flatMap(([, one]) => ('roles' in one ? one.roles.map((role) => [layer.name, role] as const) : [])),
+    ...[...layers.values()].flatMap(({ layer, roleChecks }) =>
+      roleChecks.flatMap(([, one]) =>
+        'roles' in one ? one.roles.map((role) => [layer.name, role] as const) : [],
+      ),
     ),
     ...[...nodes.values()].flatMap(({ name, node }) =>
       (node.pageflow ?? []).flatMap((rule) => toList(rule.role).map((role) => [name, role] as const)),
@@ -107,7 +109,7 @@ function missingRoles({ layers, nodes, roles }: Model): Finding[] {
   );
 }
 
-function notesOn({ layers, wovenSite }: Model): string[] {
+function notesOn({ layers, wovenSite }: SiteModel): string[] {
   const off = wovenSite.options.switchOff ?? [];
   const inexact = [...layers.values()].filter(({ graph }) => !graph.isExact);
   return [

@@ -3,7 +3,7 @@ import { node } from 'gateweave';
 import { admin } from 'gateweave/admin';
 import { createPolicy } from 'gateweave/policy';
 import { expect, test } from 'vitest';
-import { PAGES } from '../../src/admin/contents.js';
+import { PAGES } from '../../src/admin/page-list.js';
 import { apply, DOCUMENT, hiddenIn, propose, save, serveConsole, textOf } from '../support/console.js';
 import { byHeader, Client, listen } from '../support/http.js';
 import { gate, siteOf } from '../support/sites.js';

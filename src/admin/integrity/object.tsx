@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import type { Entity } from '../../integrity/entity.js';
-import type { Desk } from '../desk.js';
+import { count, PAGE_SIZE, Panel, paged, Table } from '../components.js';
+import type { ConsoleRequest } from '../console-request.js';
 import { encodeName } from '../fields.js';
 import { Select, Submit, Text } from '../forms.js';
 import { notFound, type Page, page } from '../page.js';
-import { count, PAGE_SIZE, Panel, paged, Table } from '../parts.js';
 import { objectIn } from './change.js';
 import {
   CATEGORY_OPTIONS,
@@ -13,26 +13,26 @@ import {
   groupsIn,
   namesOf,
   ObjectLink,
-  Removal,
-  Step,
+  RemovalForm,
   StepButton,
-} from './parts.js';
+  StepForm,
+} from './components.js';
 import { statementsAbove, statementTable } from './statements.js';
 
 const RELATION_WORDS = { parts: 'a part', generalises: 'a special case' };
 
 interface Props {
-  desk: Desk;
+  request: ConsoleRequest;
   entity: Entity;
 }
 
-function Domain({ desk, entity }: Props): VNode {
+function Domain({ request, entity }: Props): VNode {
   const { name: object, record, containers, members = new Set() } = entity;
   const rows = containers.map((container, at) => [
-    <ObjectLink desk={desk} entity={container} />,
+    <ObjectLink request={request} entity={container} />,
     RELATION_WORDS[record.links?.[at]?.relation ?? 'parts'],
     <StepButton
-      desk={desk}
+      request={request}
       step="detach"
       names={{ object, within: container.name }}
       label="Take out"
@@ -42,15 +42,15 @@ function Domain({ desk, entity }: Props): VNode {
   return (
     <Panel title="Containers and parts">
       <Table head={['It is in', 'As', '']} rows={rows} empty="It is in no container." />
-      <Step desk={desk} step="attach" names={{ object }} class="row">
+      <StepForm request={request} step="attach" names={{ object }} class="row">
         <Text label="Another container" name="within" required />
         <Select label="As" name="relation" options={Object.entries(RELATION_WORDS)} />
         <Submit>Put into it</Submit>
-      </Step>
+      </StepForm>
       <p class="chips">
         <span>It holds {count(members.size, 'object')}.</span>
         {[...members].slice(0, PAGE_SIZE).map((member) => (
-          <ObjectLink desk={desk} entity={member} />
+          <ObjectLink request={request} entity={member} />
         ))}
         {members.size > PAGE_SIZE && <span>and {members.size - PAGE_SIZE} more</span>}
       </p>
@@ -58,14 +58,14 @@ function Domain({ desk, entity }: Props): VNode {
   );
 }
 
-function Properties({ desk, entity }: Props): VNode {
+function Properties({ request, entity }: Props): VNode {
   const { isUser, author, record } = entity;
   return (
     <Panel title={isUser ? 'Category' : 'Category and author'}>
       <p>
-        The most that anybody may do to it is <CategoryOf desk={desk} entity={entity} />.
+        The most that anybody may do to it is <CategoryOf request={request} entity={entity} />.
       </p>
-      <Step desk={desk} step="setCategory" names={namesOf(entity)} class="row">
+      <StepForm request={request} step="setCategory" names={namesOf(entity)} class="row">
         <Select
           label="Its own category"
           name="category"
@@ -73,34 +73,34 @@ function Properties({ desk, entity }: Props): VNode {
           options={[['', 'none'], ...CATEGORY_OPTIONS]}
         />
         <Submit>Set category</Submit>
-      </Step>
+      </StepForm>
       {!isUser && (
-        <Step desk={desk} step="setAuthor" names={namesOf(entity)} class="row">
+        <StepForm request={request} step="setAuthor" names={namesOf(entity)} class="row">
           <Text label="Author" name="author" value={author && encodeName(author)} />
           <Submit>Set author</Submit>
-        </Step>
+        </StepForm>
       )}
     </Panel>
   );
 }
 
 /** One object: its category, who is cleared for it or denied it, and its place among the others. */
-export const object: Page = page('Object', 'GET /object', async (desk) => {
-  const graph = await graphOf(desk);
-  const entity = graph.find(objectIn(desk.fields));
-  if (!entity) return notFound(desk, 'object');
+export const object: Page = page('Object', 'GET /object', async (request) => {
+  const graph = await graphOf(request);
+  const entity = graph.find(objectIn(request.fields));
+  if (!entity) return notFound(request, 'object');
   const [names, { isUser, name }] = [namesOf(entity), entity];
-  const { items, pager } = paged(desk, statementsAbove(entity));
+  const { items, pager } = paged(request, statementsAbove(entity));
   return {
     title: isUser ? `The user ${name}` : name || '""',
     lead: [
       'A change here holds from the next request. ',
-      <a href={desk.link('Transition', names)}>Check what a user may do</a>,
+      <a href={request.link('Transition', names)}>Check what a user may do</a>,
       '.',
     ],
     section: 'Objects',
     content: [
-      <Properties desk={desk} entity={entity} />,
+      <Properties request={request} entity={entity} />,
       <Panel title={isUser ? 'Denials' : 'Clearances and denials'}>
         {!isUser && (
           <p class="hint">
@@ -108,27 +108,27 @@ export const object: Page = page('Object', 'GET /object', async (desk) => {
             user and their groups the lowest counts.
           </p>
         )}
-        {await statementTable(desk, graph, items, entity)}
+        {await statementTable(request, graph, items, entity)}
         {pager}
         {!isUser && (
-          <Step desk={desk} step="setClearance" names={names} class="row">
+          <StepForm request={request} step="setClearance" names={names} class="row">
             <Text label="For a user or group" name="subject" required suggestions={groupsIn(graph)} />
             <Select label="Clearance" name="category" options={CATEGORY_OPTIONS} />
             <Submit>Set clearance</Submit>
-          </Step>
+          </StepForm>
         )}
-        <Step desk={desk} step="deny" names={names} class="row">
+        <StepForm request={request} step="deny" names={names} class="row">
           <Text label="User or group to deny" name="subject" required />
           <Submit>Deny</Submit>
-        </Step>
+        </StepForm>
       </Panel>,
       !isUser && [
-        <Domain desk={desk} entity={entity} />,
+        <Domain request={request} entity={entity} />,
         <Panel title="Remove it">
-          <Removal desk={desk} step="remove" names={names} next="Objects" label="Remove object">
+          <RemovalForm request={request} step="remove" names={names} next="Objects" label="Remove object">
             Its private versions are deleted. Its parts stay, without the category, clearances and denials
             that they have from it.
-          </Removal>
+          </RemovalForm>
         </Panel>,
       ],
     ],

@@ -2,9 +2,9 @@ import type { ComponentChildren, VNode } from 'preact';
 import type { Entity } from '../../integrity/entity.js';
 import type { Graph } from '../../integrity/graph.js';
 import { closure } from '../../integrity/walks.js';
-import type { Desk } from '../desk.js';
-import { Table } from '../parts.js';
-import { namesOf, ObjectLink, StepButton, subjectLinks } from './parts.js';
+import { Table } from '../components.js';
+import type { ConsoleRequest } from '../console-request.js';
+import { namesOf, ObjectLink, StepButton, subjectLinks } from './components.js';
 
 /** A clearance or a denial, with the object on which it is stated. */
 export interface Statement {
@@ -35,23 +35,23 @@ export function statementsAbove(entity: Entity): Statement[] {
 
 /** A table of statements. On the page of the object `own`, only those that stand on it can be taken back. */
 export async function statementTable(
-  desk: Desk,
+  request: ConsoleRequest,
   graph: Graph,
   statements: readonly Statement[],
   own?: Entity,
 ): Promise<VNode> {
   const linkTo = await subjectLinks(
-    desk,
+    request,
     graph,
     statements.map(({ subject }) => subject),
   );
   const rows = statements.map(({ at, subject, says, asAuthor }): ComponentChildren[] => [
     linkTo(subject),
     [says, asAuthor && <span class="hint"> as the author</span>],
-    at === own ? 'this object' : <ObjectLink desk={desk} entity={at} />,
+    at === own ? 'this object' : <ObjectLink request={request} entity={at} />,
     !asAuthor && at === (own ?? at) && (
       <StepButton
-        desk={desk}
+        request={request}
         step={says === 'denied' ? 'undeny' : 'setClearance'}
         names={{ ...namesOf(at), subject }}
         label={says === 'denied' ? 'Lift' : 'Remove'}

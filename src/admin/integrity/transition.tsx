@@ -1,15 +1,15 @@
 import { CATEGORIES } from '../../integrity/document.js';
+import { Panel, Table } from '../components.js';
 import { encodeName, nameIn } from '../fields.js';
 import { Hidden, Submit, Text } from '../forms.js';
 import { type Page, page } from '../page.js';
-import { Panel, Table } from '../parts.js';
 import { objectIn } from './change.js';
 
 const VERBS = { browsing: 'Browse', personalising: 'Personalise', editing: 'Edit' };
 
 /** What the transition function answers for one user and one object: in all their groups, and in each. */
-export const transition: Page = page('Transition', 'GET /transition', async (desk) => {
-  const { fields, store } = desk;
+export const transition: Page = page('Transition', 'GET /transition', async (request) => {
+  const { fields, store } = request;
   const [id, object, user] = ['subject', 'object', 'user'].map((field) => nameIn(fields, field));
   const model = await store.integrity.current();
   const answersFor = (subject: string, actingAs: string | undefined): string[][] =>

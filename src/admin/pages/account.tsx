@@ -4,11 +4,11 @@ import { refusePolicy } from '../../policy/policy-error.js';
 import { show } from '../../policy/words.js';
 import { toId } from '../../store/accounts.js';
 import { accountsAmong } from '../../store/listings.js';
-import type { Desk } from '../desk.js';
+import { Panel } from '../components.js';
+import type { ConsoleRequest } from '../console-request.js';
 import { requiredName, textIn } from '../fields.js';
 import { Hidden, Text } from '../forms.js';
 import { type Page, page } from '../page.js';
-import { Panel } from '../parts.js';
 
 /** What each state of an account is called. */
 export const ACCOUNT_STATES = { enabled: 'Active', disabled: 'Disabled', none: 'No account' };
@@ -18,10 +18,10 @@ const password = (label: string): VNode => (
 );
 
 /** The form that makes an account. */
-export function NewAccount({ desk, id }: { desk: Desk; id?: string }): VNode {
+export function NewAccount({ request, id }: { request: ConsoleRequest; id?: string }): VNode {
   return (
     <Panel title="Create an account">
-      <form class="row" method="post" action={desk.link('ChangeAccount')}>
+      <form class="row" method="post" action={request.link('ChangeAccount')}>
         {id === undefined ? (
           <Text label="New user name" name="user" required />
         ) : (
@@ -38,11 +38,11 @@ export function NewAccount({ desk, id }: { desk: Desk; id?: string }): VNode {
 
 /** The forms that change an account. They act at once, since they are no part of the policy. */
 export function AccountPanel({
-  desk,
+  request,
   id,
   state,
 }: {
-  desk: Desk;
+  request: ConsoleRequest;
   id: string;
   state: 'enabled' | 'disabled';
 }): VNode {
@@ -52,7 +52,7 @@ export function AccountPanel({
         The account is {ACCOUNT_STATES[state].toLowerCase()}. A new password, or disabling it, takes effect at
         once and ends its sessions.
       </p>
-      <form class="row" method="post" action={desk.link('ChangeAccount')}>
+      <form class="row" method="post" action={request.link('ChangeAccount')}>
         <Hidden names={{ user: id }} />
         {password('New password')}
         <button type="submit" name="do" value="password" class="quiet">

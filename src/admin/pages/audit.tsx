@@ -1,7 +1,7 @@
+import { PAGE_SIZE, pagedFromStore, Search, Table, Time } from '../components.js';
 import { nameIn, textIn } from '../fields.js';
 import { Select } from '../forms.js';
 import { type Page, page } from '../page.js';
-import { continued, PAGE_SIZE, Search, Table, Time } from '../parts.js';
 
 const KINDS = new Map([
   ['', 'Any'],
@@ -13,16 +13,16 @@ const KINDS = new Map([
 ]);
 
 /** Refusals and changes, newest first. */
-export const audit: Page = page('Audit', 'GET /audit', async (desk) => {
-  const { fields } = desk;
+export const audit: Page = page('Audit', 'GET /audit', async (request) => {
+  const { fields } = request;
   const query = {
     kind: textIn(fields, 'kind') || undefined,
     user: nameIn(fields, 'q'),
     before: textIn(fields, 'after') || undefined,
   };
-  const { items, pager } = continued(
-    desk,
-    await desk.store.audit.list({ ...query, limit: PAGE_SIZE + 1 }),
+  const { items, pager } = pagedFromStore(
+    request,
+    await request.store.audit.list({ ...query, limit: PAGE_SIZE + 1 }),
     ({ id }) => id,
   );
   const rows = items.map(({ at, kind, user, summary, details }) => {
@@ -48,7 +48,7 @@ export const audit: Page = page('Audit', 'GET /audit', async (desk) => {
     title: 'Audit log',
     lead: 'What was refused to whom, and who changed what.',
     content: [
-      <Search desk={desk} label="User name, in full">
+      <Search request={request} label="User name, in full">
         <Select label="Kind" name="kind" value={query.kind} options={[...KINDS]} />
       </Search>,
       <Table head={['Event', 'User', 'What']} rows={rows} empty="No entry fits this search." />,

@@ -1,11 +1,11 @@
-import type { Desk } from '../desk.js';
+import { count, Panel, paged, Search, Table } from '../components.js';
+import type { ConsoleRequest } from '../console-request.js';
 import { matcher } from '../fields.js';
-import { Edit, EditButton, Submit, Text } from '../forms.js';
+import { EditButton, EditForm, Submit, Text } from '../forms.js';
 import { type Page, page } from '../page.js';
-import { count, Panel, paged, Search, Table } from '../parts.js';
 
 /** The contexts that the policy lists or uses, each with its number of assignments. */
-export function contextsOf({ policy: { document } }: Desk): Map<string, number> {
+export function contextsOf({ policy: { document } }: ConsoleRequest): Map<string, number> {
   const found = new Map(Object.keys(document.contexts ?? {}).map((name) => [name, 0]));
   for (const { context } of document.assignments)
     if (context !== undefined) found.set(context, (found.get(context) ?? 0) + 1);
@@ -13,27 +13,36 @@ export function contextsOf({ policy: { document } }: Desk): Map<string, number> 
 }
 
 /** The divisions in which roles can be held. */
-export const contexts: Page = page('Contexts', 'GET /contexts', (desk) => {
-  const fits = matcher(desk.fields);
+export const contexts: Page = page('Contexts', 'GET /contexts', (request) => {
+  const fits = matcher(request.fields);
   const described = new Map(
-    Object.entries(desk.policy.document.contexts ?? {}).map(([name, { description }]) => [name, description]),
+    Object.entries(request.policy.document.contexts ?? {}).map(([name, { description }]) => [
+      name,
+      description,
+    ]),
   );
   const { items, pager } = paged(
-    desk,
-    [...contextsOf(desk)].filter(([name]) => fits(name, described.get(name))),
+    request,
+    [...contextsOf(request)].filter(([name]) => fits(name, described.get(name))),
   );
   return {
     title: 'Contexts',
     lead: 'A context is a project, a branch or the like. A role can be held in one of them, or everywhere.',
     content: [
-      <Search desk={desk} label="Name or description" />,
+      <Search request={request} label="Name or description" />,
       <Table
         head={['Context', 'Description', 'Used by', '']}
         rows={items.map(([context, used]) => [
           context,
           described.get(context),
-          <a href={desk.link('Assignments', { context })}>{count(used, 'assignment')}</a>,
-          <EditButton desk={desk} edit="removeContext" names={{ context }} label="Remove" about={context} />,
+          <a href={request.link('Assignments', { context })}>{count(used, 'assignment')}</a>,
+          <EditButton
+            request={request}
+            edit="removeContext"
+            names={{ context }}
+            label="Remove"
+            about={context}
+          />,
         ])}
         empty="There is no context to show."
       />,
@@ -42,11 +51,11 @@ export const contexts: Page = page('Contexts', 'GET /contexts', (desk) => {
         <p class="hint">
           The name must be the one that the application uses, such as the id in a project's address.
         </p>
-        <Edit desk={desk} edit="describeContext" class="row">
+        <EditForm request={request} edit="describeContext" class="row">
           <Text label="Name" name="context" required suggestions={items.map(([name]) => name)} />
           <Text label="Description" name="description" />
           <Submit>Set context</Submit>
-        </Edit>
+        </EditForm>
       </Panel>,
     ],
   };

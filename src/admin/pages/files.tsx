@@ -1,9 +1,9 @@
 import { LARGEST_FILE } from '../../formats/decode.js';
 import { readSource, WRITERS } from '../../formats/files.js';
+import { Panel } from '../components.js';
 import { textIn } from '../fields.js';
 import { Hidden } from '../forms.js';
 import { notFound, type Page, page } from '../page.js';
-import { Panel } from '../parts.js';
 import { importProposal } from '../proposal.js';
 import { readUpload } from '../uploads.js';
 import { reviewOf } from './review.js';
@@ -63,22 +63,22 @@ export const files: Page = page('Files', 'GET /files', ({ link, policy }) => ({
 }));
 
 /** Reads a file, and shows what it would change. */
-export const upload: Page = page('Upload', 'POST /upload', async (desk) => {
-  const { name, bytes, replace, seen } = await readUpload(desk.req);
+export const upload: Page = page('Upload', 'POST /upload', async (request) => {
+  const { name, bytes, replace, seen } = await readUpload(request.req);
   return {
     ...(await reviewOf(
-      { ...desk, fields: { seen } },
-      importProposal(desk, { name, source: readSource(bytes, { name }), replace }),
+      { ...request, fields: { seen } },
+      importProposal(request, { name, source: readSource(bytes, { name }), replace }),
     )),
     section: 'Files',
   };
 });
 
 /** Sends the policy as a file. */
-export const download: Page = page('Download', 'GET /download', (desk) => {
-  const { fields, policy, res } = desk;
+export const download: Page = page('Download', 'GET /download', (request) => {
+  const { fields, policy, res } = request;
   const format = textIn(fields, 'format') as keyof typeof FORMATS;
-  if (!Object.hasOwn(FORMATS, format)) return notFound(desk, 'format');
+  if (!Object.hasOwn(FORMATS, format)) return notFound(request, 'format');
   // Without the mark, Excel takes UTF-8 for the local code page.
   const text = (format === 'csv' ? '\uFEFF' : '') + WRITERS[format](policy.document);
   res.attachment(`${format === 'csv' ? 'assignments' : 'policy'}-${policy.revision}.${format}`).send(text);

@@ -1,10 +1,10 @@
+import { count } from '../components.js';
 import { type Page, page } from '../page.js';
-import { count } from '../parts.js';
 import { Changes } from './history.js';
 
 /** Where an administrator starts. */
-export const overview: Page = page('Overview', 'GET /', async (desk) => {
-  const { roles, assignments, separations } = desk.policy.document;
+export const overview: Page = page('Overview', 'GET /', async (request) => {
+  const { roles, assignments, separations } = request.policy.document;
   const cards = [
     ['Roles', count(Object.keys(roles).length, 'role'), 'What each role may do, and which it inherits.'],
     ['Assignments', count(assignments.length, 'assignment'), 'Who holds which role, and where.'],
@@ -18,13 +18,13 @@ export const overview: Page = page('Overview', 'GET /', async (desk) => {
       <ul class="cards">
         {cards.map(([node, title, text]) => (
           <li>
-            <a href={desk.link(node)}>{title}</a>
+            <a href={request.link(node)}>{title}</a>
             <p class="hint">{text}</p>
           </li>
         ))}
       </ul>,
       <h2>Latest changes</h2>,
-      <Changes desk={desk} changes={await desk.store.policy.history({ limit: 5 })} />,
+      <Changes request={request} changes={await request.store.policy.history({ limit: 5 })} />,
     ],
   };
 });

@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import { OPERATOR_WORDS } from '../../policy/words.js';
-import { catalogueOf, type Known } from '../catalogue.js';
 import { factWith } from '../edits.js';
 import { encodeName, nameIn, requiredName } from '../fields.js';
-import { Edit, NameSelect, Select, Submit, Text } from '../forms.js';
+import { EditForm, NameSelect, Select, Submit, Text } from '../forms.js';
 import { notFound, type Page, page } from '../page.js';
+import { permissionChoicesOf, type ResourceChoices } from '../permission-choices.js';
 import { type ConditionRow, toRow } from '../permission-form.js';
 
 const BLANK: ConditionRow = { field: undefined, op: 'eq', from: undefined, value: '' };
@@ -13,7 +13,7 @@ const BLANK_ROWS = 3;
 interface RowProps {
   row: ConditionRow;
   index: number;
-  fields: Known['fields'];
+  fields: ResourceChoices['fields'];
   sources: ReadonlySet<string>;
 }
 
@@ -52,15 +52,19 @@ function Restriction({ row, index, fields, sources }: RowProps): VNode {
 }
 
 /** The form for a new permission, or for one that is edited. */
-export const permission: Page = page('Permission', 'GET /permission', (desk) => {
-  const { fields, policy, link } = desk;
+export const permission: Page = page('Permission', 'GET /permission', (request) => {
+  const { fields, policy, link } = request;
   const [role, fact] = [requiredName(fields, 'role'), nameIn(fields, 'fact')];
   const found = factWith(policy.document, fact);
   const original = found?.kind === 'permission' && found.role === role ? found.permission : undefined;
-  if (fact !== undefined && !original) return notFound(desk, 'permission');
+  if (fact !== undefined && !original) return notFound(request, 'permission');
   const resource = original?.resource ?? requiredName(fields, 'resource');
-  const { resources, sources } = catalogueOf(desk);
-  const known: Known = resources.get(resource) ?? { actions: new Set(), fields: new Map(), complete: false };
+  const { resources, sources } = permissionChoicesOf(request);
+  const known: ResourceChoices = resources.get(resource) ?? {
+    actions: new Set(),
+    fields: new Map(),
+    complete: false,
+  };
   const rows = [...(original?.where ?? []).map(toRow), ...Array<ConditionRow>(BLANK_ROWS).fill(BLANK)];
   const back = link('Role', { role });
   return {
@@ -68,7 +72,7 @@ export const permission: Page = page('Permission', 'GET /permission', (desk) => 
     section: 'Roles',
     lead: 'Say what the role may do, and to which rows. “May not” wins over every permission, also for roles that inherit this one.',
     content: (
-      <Edit desk={desk} edit="permit" names={{ role, resource, fact }} back={back} class="panel">
+      <EditForm request={request} edit="permit" names={{ role, resource, fact }} back={back} class="panel">
         <div class="row">
           <Select
             label="The role"
@@ -110,7 +114,7 @@ export const permission: Page = page('Permission', 'GET /permission', (desk) => 
             Cancel
           </a>
         </p>
-      </Edit>
+      </EditForm>
     ),
   };
 });

@@ -2,31 +2,31 @@ import { returnTo } from '../../express/url.js';
 import { refusePolicy } from '../../policy/policy-error.js';
 import { show } from '../../policy/words.js';
 import { listSpending, restoreQuota } from '../../store/listings.js';
+import { currentUrl, PAGE_SIZE, pagedFromStore, Search, Table, Time, User } from '../components.js';
 import { encodeName, nameIn, requiredName, textIn } from '../fields.js';
 import { Hidden, NameSelect } from '../forms.js';
 import { notFound, type Page, page } from '../page.js';
-import { continued, here, PAGE_SIZE, Search, Table, Time, User } from '../parts.js';
 import { quotasOf } from '../quotas.js';
 
 /** What users have left of a quota. */
-export const quotas: Page = page('Quotas', 'GET /quotas', async (desk) => {
-  const { fields, db, link } = desk;
-  const allowances = quotasOf(desk.site);
+export const quotas: Page = page('Quotas', 'GET /quotas', async (request) => {
+  const { fields, db, link } = request;
+  const allowances = quotasOf(request.site);
   const quota = nameIn(fields, 'quota') ?? [...allowances.keys()][0] ?? '';
   const allowance = allowances.get(quota);
-  if (allowance === undefined) return notFound(desk, 'quota');
+  if (allowance === undefined) return notFound(request, 'quota');
   const found = await listSpending(db, quota, {
     search: textIn(fields, 'q'),
     after: nameIn(fields, 'after'),
     limit: PAGE_SIZE + 1,
   });
-  const { items, pager } = continued(desk, found, ({ subject }) => encodeName(subject));
+  const { items, pager } = pagedFromStore(request, found, ({ subject }) => encodeName(subject));
   const rows = items.map(({ subject, spent, renewsAt }) => [
-    <User desk={desk} id={subject} />,
+    <User request={request} id={subject} />,
     `${Math.max(0, allowance - spent)} of ${allowance}`,
     <Time at={renewsAt} />,
     <form method="post" action={link('RestoreQuota')}>
-      <Hidden names={{ quota, user: subject, returnTo: here(desk, { saved: '0' }) }} />
+      <Hidden names={{ quota, user: subject, returnTo: currentUrl(request, { saved: '0' }) }} />
       <button type="submit" class="small" aria-label={`Restore in full: ${subject}`}>
         Restore in full
       </button>
@@ -36,7 +36,7 @@ export const quotas: Page = page('Quotas', 'GET /quotas', async (desk) => {
     title: 'Quotas',
     lead: `What users have left of ${quota}. Whoever is not listed has all ${allowance}.`,
     content: [
-      <Search desk={desk} label="User name">
+      <Search request={request} label="User name">
         {allowances.size > 1 && (
           <NameSelect label="Quota" name="quota" value={quota} names={allowances.keys()} />
         )}

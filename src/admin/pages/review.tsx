@@ -6,23 +6,23 @@ import { type Difference, differenceOf } from '../../policy/facts.js';
 import { showAll } from '../../policy/words.js';
 import { PolicyConflict, type PolicyRevision } from '../../store/stored-policy.js';
 import { warnOfStrangers } from '../../store/strangers.js';
-import type { Desk } from '../desk.js';
+import { count, Table } from '../components.js';
+import type { ConsoleRequest } from '../console-request.js';
 import { numberIn, textIn } from '../fields.js';
 import { Text } from '../forms.js';
 import { type Impact, impactOf } from '../impact.js';
-import { type Page, page, type Sheet } from '../page.js';
-import { count, Table } from '../parts.js';
+import { type Page, type PageView, page } from '../page.js';
 import { type Proposal, proposalOf } from '../proposal.js';
 import { Facts } from './history.js';
 
 const [MOST_GROUPS, MOST_NAMES, MOST_LINES] = [500, 8, 100];
 
 /** Shows what a change would do and, once that was seen for the present revision, saves it. */
-export const review: Page = page('Review', 'POST /review', async (desk) => {
-  const { fields, policy, req, res, visit, store } = desk;
-  const proposal = await proposalOf(desk);
+export const review: Page = page('Review', 'POST /review', async (request) => {
+  const { fields, policy, req, res, visit, store } = request;
+  const proposal = await proposalOf(request);
   if (!('reviewed' in fields) || numberIn(fields, 'seen') !== policy.revision)
-    return reviewOf(desk, proposal);
+    return reviewOf(request, proposal);
   try {
     const { revision } = await proposal.apply({ note: textIn(fields, 'note') });
     const back = returnTo(req, visit.home);
@@ -33,7 +33,7 @@ export const review: Page = page('Review', 'POST /review', async (desk) => {
     // Somebody saved during this very request, so it all has to be worked out again.
     const current = await store.policy.current();
     const later = {
-      ...desk,
+      ...request,
       policy: current,
       engine: engineOf(current) as Engine,
       fields: {
@@ -46,11 +46,11 @@ export const review: Page = page('Review', 'POST /review', async (desk) => {
 });
 
 /** The page on which a change is looked at before it is saved. */
-export async function reviewOf(desk: Desk, proposal: Proposal): Promise<Sheet> {
-  const { fields, policy, engine, req, res, visit } = desk;
+export async function reviewOf(request: ConsoleRequest, proposal: Proposal): Promise<PageView> {
+  const { fields, policy, engine, req, res, visit } = request;
   const next = await proposal.apply({ dryRun: true });
   const back = returnTo(req, visit.home);
-  const overtaken = await changesSince(desk);
+  const overtaken = await changesSince(request);
   if (overtaken && 'reviewed' in fields) res.status(409);
   if (next.revision === policy.revision)
     return {
@@ -70,7 +70,7 @@ export async function reviewOf(desk: Desk, proposal: Proposal): Promise<Sheet> {
     lead: 'Nothing is saved yet.',
     content: [
       overtaken,
-      [...proposal.remarks, ...(await warningsFor(desk, next, difference))].map((warning) => (
+      [...proposal.remarks, ...(await warningsFor(request, next, difference))].map((warning) => (
         <p class="warning">{warning}</p>
       )),
       <h2>What changes</h2>,
@@ -84,7 +84,7 @@ export async function reviewOf(desk: Desk, proposal: Proposal): Promise<Sheet> {
       impacts.length > MOST_GROUPS && (
         <p>{count(impacts.length - MOST_GROUPS, 'smaller group')} of users also gain or lose something.</p>
       ),
-      <form class="row" method="post" action={desk.link('Review')} data-slow="Saving…">
+      <form class="row" method="post" action={request.link('Review')} data-slow="Saving…">
         {[...(await proposal.carry()), ['seen', String(policy.revision)], ['reviewed', 'yes']].map(
           ([name, value]) => (
             <input type="hidden" name={name} value={value} />
@@ -100,7 +100,7 @@ export async function reviewOf(desk: Desk, proposal: Proposal): Promise<Sheet> {
   };
 }
 
-async function changesSince({ fields, policy, store }: Desk): Promise<VNode | undefined> {
+async function changesSince({ fields, policy, store }: ConsoleRequest): Promise<VNode | undefined> {
   const missed = policy.revision - (numberIn(fields, 'seen') ?? policy.revision);
   if (missed <= 0) return undefined;
   const changes = await store.policy.history({ before: policy.revision + 1, limit: Math.min(missed, 5) });
@@ -122,7 +122,7 @@ async function changesSince({ fields, policy, store }: Desk): Promise<VNode | un
 
 /** These are said apart, because a long change lists only its first lines. */
 async function warningsFor(
-  { db, author, policy }: Desk,
+  { db, author, policy }: ConsoleRequest,
   next: PolicyRevision,
   difference: Difference,
 ): Promise<string[]> {
@@ -139,7 +139,7 @@ async function warningsFor(
   ].filter((warning) => warning !== false);
 }
 
-function toCells({ seats, gains, losses }: Impact): (VNode | false)[] {
+function toCells({ affected, gains, losses }: Impact): (VNode | false)[] {
   const lines = (all: readonly string[], total: number, kind?: string): VNode | false =>
     total > 0 && (
       <ul class={`signs ${kind ?? ''}`}>
@@ -149,11 +149,11 @@ function toCells({ seats, gains, losses }: Impact): (VNode | false)[] {
         {total > all.length && <li>and {(total - all.length).toLocaleString('en')} more</li>}
       </ul>
     );
-  const names = seats
+  const names = affected
     .slice(0, MOST_NAMES)
     .map(({ user, context }) => (context === undefined ? user : `${user} in ${context}`));
   return [
-    lines(names, seats.length),
+    lines(names, affected.length),
     lines(gains.slice(0, MOST_LINES), gains.length, 'added'),
     lines(losses.slice(0, MOST_LINES), losses.length, 'removed'),
   ];

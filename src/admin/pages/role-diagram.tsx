@@ -12,9 +12,9 @@ import {
 } from '../../diagram/geometry.js';
 import { colorOf } from '../../diagram/view-as.js';
 import type { Role } from '../../policy/hierarchy.js';
-import type { Desk } from '../desk.js';
+import type { ConsoleRequest } from '../console-request.js';
 import { encodeName } from '../fields.js';
-import { Edit, Text } from '../forms.js';
+import { EditForm, Text } from '../forms.js';
 
 /** Past this, a picture is slow to lay out and says less than the list. */
 const [MOST_ROLES, MOST_ARROWS] = [60, 150];
@@ -23,7 +23,10 @@ const HEIGHT = 44;
 const SHRINKS_BELOW = 480;
 
 /** Some roles with the inheritance among them, unless they are too many. `ui/diagram.ts` makes it editable. */
-export async function roleDiagram(desk: Desk, roles: readonly Role[]): Promise<VNode | undefined> {
+export async function roleDiagram(
+  request: ConsoleRequest,
+  roles: readonly Role[],
+): Promise<VNode | undefined> {
   const shown = new Set(roles);
   const links = roles.flatMap((senior) =>
     senior.juniors.filter((junior) => shown.has(junior)).map((junior) => ({ senior, junior })),
@@ -54,7 +57,7 @@ export async function roleDiagram(desk: Desk, roles: readonly Role[]): Promise<V
   const boxes = boxesIn(graph);
   const arrows = new Map((graph.edges ?? []).map((edge) => [Number(edge.id), arrowOf(edge)]));
   const cards = roles.map(({ name, index }) => {
-    const [{ x, y, width }, color] = [boxes.get(`role ${index}`) as Box, colorOf(desk.engine, name)];
+    const [{ x, y, width }, color] = [boxes.get(`role ${index}`) as Box, colorOf(request.engine, name)];
     return (
       <g
         class="role"
@@ -62,7 +65,7 @@ export async function roleDiagram(desk: Desk, roles: readonly Role[]): Promise<V
         data-role={encodeName(name)}
         data-name={name}
         data-color={color}
-        data-href={desk.link('Role', { role: name })}
+        data-href={request.link('Role', { role: name })}
       >
         <rect class="face" width={width} height={HEIGHT} rx={10} fill={color} stroke={color} />
         <circle cx={18} cy={HEIGHT / 2} r={6} fill={color} />
@@ -105,16 +108,16 @@ export async function roleDiagram(desk: Desk, roles: readonly Role[]): Promise<V
         </svg>
       </section>
       <p class="alert" id="diagram-refusal" role="alert" />
-      <Edit desk={desk} edit="describeRole" names={{ role: '' }} class="row" id="diagram-selection">
+      <EditForm request={request} edit="describeRole" names={{ role: '' }} class="row" id="diagram-selection">
         <Text label="Colour of the selected role" name="color" type="color" />
         <button type="submit" class="quiet">
           Set colour
         </button>
-        <a class="button quiet" href={desk.link('Roles')}>
+        <a class="button quiet" href={request.link('Roles')}>
           Open role
         </a>
-      </Edit>
-      <Edit desk={desk} edit="inherit" names={{ role: '', junior: '' }} id="diagram-edit" />
+      </EditForm>
+      <EditForm request={request} edit="inherit" names={{ role: '', junior: '' }} id="diagram-edit" />
     </div>
   );
 }

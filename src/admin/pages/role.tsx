@@ -1,25 +1,25 @@
 import { colorOf } from '../../diagram/view-as.js';
 import { reach } from '../../policy/hierarchy.js';
 import { describeCondition, describePermission } from '../../policy/words.js';
-import { catalogueOf } from '../catalogue.js';
+import { count, Panel, paged, Roles, Table } from '../components.js';
 import { idOf } from '../edits.js';
 import { requiredName } from '../fields.js';
-import { Edit, EditButton, Hidden, NameSelect, Submit, Text } from '../forms.js';
+import { EditButton, EditForm, Hidden, NameSelect, Submit, Text } from '../forms.js';
 import { notFound, type Page, page } from '../page.js';
-import { count, Panel, paged, Roles, Table } from '../parts.js';
+import { permissionChoicesOf } from '../permission-choices.js';
 import { AssignForm } from './assignments.js';
 
 /** One role: its permissions, what it inherits, and who holds it. */
-export const role: Page = page('Role', 'GET /role', (desk) => {
-  const { engine, link } = desk;
-  const { document } = desk.policy;
-  const name = requiredName(desk.fields, 'role');
+export const role: Page = page('Role', 'GET /role', (request) => {
+  const { engine, link } = request;
+  const { document } = request.policy;
+  const name = requiredName(request.fields, 'role');
   const own = engine.roles.get(name);
-  if (!own) return notFound(desk, 'role');
+  if (!own) return notFound(request, 'role');
   const names = { role: name };
   const { description } = document.roles[name] ?? {};
   const { items, pager } = paged(
-    desk,
+    request,
     engine.rules.of([...reach([own], 'juniors')].map(({ index }) => index)),
   );
   const rows = items.map(({ role: source, permission }) => {
@@ -43,14 +43,14 @@ export const role: Page = page('Role', 'GET /role', (desk) => {
             >
               Edit
             </a>,
-            <EditButton desk={desk} edit="remove" names={{ fact }} label="Remove" about={about} />,
+            <EditButton request={request} edit="remove" names={{ fact }} label="Remove" about={about} />,
           ]
-        : [<span class="hint">from</span>, <Roles desk={desk} names={[source.name]} />],
+        : [<span class="hint">from</span>, <Roles request={request} names={[source.name]} />],
     ];
   });
   const barred = new Set([...reach([own], 'seniors'), ...own.juniors]);
   const candidates = [...engine.roles.values()].filter((one) => !barred.has(one)).map((one) => one.name);
-  const resources = catalogueOf(desk).resources.keys();
+  const resources = permissionChoicesOf(request).resources.keys();
   return {
     title: `Role ${name}`,
     section: 'Roles',
@@ -67,7 +67,7 @@ export const role: Page = page('Role', 'GET /role', (desk) => {
       pager,
       <form class="row" action={link('Permission')}>
         <Hidden names={names} />
-        {desk.resources ? (
+        {request.resources ? (
           <NameSelect label="Resource" name="resource" names={resources} />
         ) : (
           <Text label="Resource" name="resource" required suggestions={resources} />
@@ -78,9 +78,9 @@ export const role: Page = page('Role', 'GET /role', (desk) => {
       <Table
         head={['Inherits', '']}
         rows={own.juniors.map(({ name: junior }) => [
-          <Roles desk={desk} names={[junior]} />,
+          <Roles request={request} names={[junior]} />,
           <EditButton
-            desk={desk}
+            request={request}
             edit="disinherit"
             names={{ ...names, junior }}
             label="Remove"
@@ -90,24 +90,24 @@ export const role: Page = page('Role', 'GET /role', (desk) => {
         empty="This role inherits none."
       />,
       candidates.length > 0 && (
-        <Edit desk={desk} edit="inherit" names={names} class="row">
+        <EditForm request={request} edit="inherit" names={names} class="row">
           <NameSelect label="Also inherit" name="junior" names={candidates} />
           <Submit>Inherit</Submit>
-        </Edit>
+        </EditForm>
       ),
-      <AssignForm desk={desk} role={name} />,
+      <AssignForm request={request} role={name} />,
       <Panel title="Description and colour">
-        <Edit desk={desk} edit="describeRole" names={names} class="row">
+        <EditForm request={request} edit="describeRole" names={names} class="row">
           <Text label="Description" name="description" value={description} />
           <Text label="Colour" name="color" type="color" value={colorOf(engine, name)} />
           <Submit>Change</Submit>
-        </Edit>
+        </EditForm>
       </Panel>,
-      <Edit desk={desk} edit="removeRole" names={names} back={link('Roles')}>
+      <EditForm request={request} edit="removeRole" names={names} back={link('Roles')}>
         <button type="submit" class="danger">
           Remove this role
         </button>
-      </Edit>,
+      </EditForm>,
     ],
   };
 });

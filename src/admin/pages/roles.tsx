@@ -1,25 +1,25 @@
 import { colorOf } from '../../diagram/view-as.js';
+import { count, Panel, paged, Roles, Search, Table } from '../components.js';
 import { matcher } from '../fields.js';
-import { Edit, Submit, Text } from '../forms.js';
+import { EditForm, Submit, Text } from '../forms.js';
 import { type Page, page } from '../page.js';
-import { count, Panel, paged, Roles, Search, Table } from '../parts.js';
 import { roleDiagram } from './role-diagram.js';
 
 /** The hierarchy, as a picture and as a list. */
-export const roles: Page = page('Roles', 'GET /roles', async (desk) => {
-  const { document } = desk.policy;
-  const fits = matcher(desk.fields);
-  const found = [...desk.engine.roles.values()].filter(({ name }) =>
+export const roles: Page = page('Roles', 'GET /roles', async (request) => {
+  const { document } = request.policy;
+  const fits = matcher(request.fields);
+  const found = [...request.engine.roles.values()].filter(({ name }) =>
     fits(name, document.roles[name]?.description),
   );
   // A search shows each role among its neighbours.
   const diagram = await roleDiagram(
-    desk,
+    request,
     [...new Set(found.flatMap((role) => [role, ...role.seniors, ...role.juniors]))].sort(
       (a, b) => a.index - b.index,
     ),
   );
-  const { items, pager } = paged(desk, found);
+  const { items, pager } = paged(request, found);
   return {
     title: 'Roles',
     lead: 'A role has its own permissions and denials, and those of every role that it inherits.',
@@ -29,23 +29,23 @@ export const roles: Page = page('Roles', 'GET /roles', async (desk) => {
           <p class="empty">These roles are too many to draw. Search to see a part of the diagram.</p>
         )),
       <Panel title="Add a role">
-        <Edit desk={desk} edit="addRole" class="row">
+        <EditForm request={request} edit="addRole" class="row">
           <Text label="Name" name="role" required />
           <Text label="Description" name="description" />
-          <Text label="Colour" name="color" type="color" value={colorOf(desk.engine)} />
+          <Text label="Colour" name="color" type="color" value={colorOf(request.engine)} />
           <Submit>Add role</Submit>
-        </Edit>
+        </EditForm>
       </Panel>,
       <h2>All roles</h2>,
-      <Search desk={desk} label="Name or description" />,
+      <Search request={request} label="Name or description" />,
       <Table
         head={['Role', 'Description', 'Inherits', 'Own rules']}
         rows={items.map(({ name }) => {
           const { description, inherits = [], permissions = [] } = document.roles[name] ?? {};
           return [
-            <Roles desk={desk} names={[name]} />,
+            <Roles request={request} names={[name]} />,
             description,
-            inherits.length > 0 && <Roles desk={desk} names={inherits} />,
+            inherits.length > 0 && <Roles request={request} names={inherits} />,
             count(permissions.length, 'rule'),
           ];
         })}

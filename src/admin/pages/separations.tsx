@@ -1,33 +1,33 @@
 import { describeSeparation } from '../../policy/words.js';
+import { Panel, paged, Roles, Search, Table } from '../components.js';
 import { idOf } from '../edits.js';
 import { encodeName, matcher } from '../fields.js';
-import { Edit, EditButton, MOST_CHOICES, Select, Submit, Text } from '../forms.js';
+import { EditButton, EditForm, MOST_CHOICES, Select, Submit, Text } from '../forms.js';
 import { type Page, page } from '../page.js';
-import { Panel, paged, Roles, Search, Table } from '../parts.js';
 
 const KINDS = { static: 'Held by one user', dynamic: 'Used in one session' };
 
 /** Roles that may not come together. */
-export const separations: Page = page('Separations', 'GET /separations', (desk) => {
-  const fits = matcher(desk.fields);
+export const separations: Page = page('Separations', 'GET /separations', (request) => {
+  const fits = matcher(request.fields);
   const { items, pager } = paged(
-    desk,
-    desk.policy.document.separations.filter(({ roles }) => roles.some((role) => fits(role))),
+    request,
+    request.policy.document.separations.filter(({ roles }) => roles.some((role) => fits(role))),
   );
-  const roles = [...desk.engine.roles.keys()];
+  const roles = [...request.engine.roles.keys()];
   return {
     title: 'Separations of duty',
     lead: 'A separation keeps roles apart, such as the one that orders and the one that approves. Inherited roles count, and each context is judged by itself.',
     content: [
-      <Search desk={desk} label="Role name" />,
+      <Search request={request} label="Role name" />,
       <Table
         head={['Roles', 'Limits those', 'To at most', '']}
         rows={items.map((separation) => [
-          <Roles desk={desk} names={separation.roles} />,
+          <Roles request={request} names={separation.roles} />,
           KINDS[separation.kind],
           separation.max,
           <EditButton
-            desk={desk}
+            request={request}
             edit="remove"
             names={{ fact: idOf({ kind: 'separation', separation }) }}
             label="Remove"
@@ -38,7 +38,7 @@ export const separations: Page = page('Separations', 'GET /separations', (desk) 
       />,
       pager,
       <Panel title="Add a separation">
-        <Edit desk={desk} edit="separate">
+        <EditForm request={request} edit="separate">
           {roles.length > MOST_CHOICES ? (
             <label>
               Roles, one a line
@@ -60,7 +60,7 @@ export const separations: Page = page('Separations', 'GET /separations', (desk) 
             <Text label="To at most" name="max" type="number" value="1" required />
             <Submit>Add separation</Submit>
           </div>
-        </Edit>
+        </EditForm>
       </Panel>,
     ],
   };

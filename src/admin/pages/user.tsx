@@ -1,9 +1,9 @@
 import { describePermission } from '../../policy/words.js';
 import { toId } from '../../store/accounts.js';
 import { accountsAmong, hasAccounts } from '../../store/listings.js';
+import { count, Panel, paged, Table } from '../components.js';
 import { requiredName } from '../fields.js';
 import { type Page, page } from '../page.js';
-import { count, Panel, paged, Table } from '../parts.js';
 import { quotasOf } from '../quotas.js';
 import { AccountPanel, NewAccount } from './account.js';
 import { AssignForm, AssignmentTable } from './assignments.js';
@@ -11,11 +11,11 @@ import { AssignForm, AssignmentTable } from './assignments.js';
 const MOST_ENTITLEMENTS = 200;
 
 /** One user: roles, what they come to, quotas and the account. */
-export const user: Page = page('User', 'GET /user', async (desk) => {
-  const { policy, link, db, store, site } = desk;
-  const id = requiredName(desk.fields, 'user');
+export const user: Page = page('User', 'GET /user', async (request) => {
+  const { policy, link, db, store, site } = request;
+  const id = requiredName(request.fields, 'user');
   const { items, pager } = paged(
-    desk,
+    request,
     policy.document.assignments.filter((one) => one.user === id),
   );
   const entitlements = policy.whatCan(id);
@@ -43,12 +43,12 @@ export const user: Page = page('User', 'GET /user', async (desk) => {
       </p>,
       <h2>Roles</h2>,
       <AssignmentTable
-        desk={desk}
+        request={request}
         assignments={items}
         empty="This user has no role, and so may do nothing that needs one."
       />,
       pager,
-      <AssignForm desk={desk} user={id} />,
+      <AssignForm request={request} user={id} />,
       <h2>What this user can do</h2>,
       <Table
         head={['Action', 'Where', 'Rows', 'Because']}
@@ -71,9 +71,9 @@ export const user: Page = page('User', 'GET /user', async (desk) => {
         </Panel>
       ),
       state ? (
-        <AccountPanel desk={desk} id={id} state={state} />
+        <AccountPanel request={request} id={id} state={state} />
       ) : (
-        toId(id) === id && (await hasAccounts(db)) && <NewAccount desk={desk} id={id} />
+        toId(id) === id && (await hasAccounts(db)) && <NewAccount request={request} id={id} />
       ),
     ],
   };

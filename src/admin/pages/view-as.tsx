@@ -4,25 +4,25 @@ import { engine } from '../../diagram/elk.js';
 import { applyView } from '../../diagram/role-view.js';
 import { isDrawable, layOutMap, MapDrawing, routeOf } from '../../diagram/site-map.js';
 import { type Viewer, viewAs } from '../../diagram/view-as.js';
-import type { Desk } from '../desk.js';
+import { count, paged, Swatch, Table } from '../components.js';
+import type { ConsoleRequest } from '../console-request.js';
 import { nameIn, textIn } from '../fields.js';
 import { NameSelect, Text } from '../forms.js';
 import { type Page, page } from '../page.js';
-import { count, paged, Swatch, Table } from '../parts.js';
 import { contextsOf } from './contexts.js';
 
-async function siteAs(desk: Desk, viewer: Viewer): Promise<ComponentChildren> {
-  const site = describeSite(desk.site);
-  const { nodes, tints } = applyView(site, viewAs(desk.site, desk.policy, viewer));
+async function siteAs(request: ConsoleRequest, viewer: Viewer): Promise<ComponentChildren> {
+  const site = describeSite(request.site);
+  const { nodes, tints } = applyView(site, viewAs(request.site, request.policy, viewer));
   const layout = nodes.length > 0 && isDrawable(nodes) && (await layOutMap(engine, nodes));
-  const { items, pager } = paged(desk, nodes);
+  const { items, pager } = paged(request, nodes);
   const who =
     'role' in viewer
       ? viewer.role
       : `${viewer.user}${viewer.context === undefined ? '' : ` in ${viewer.context}`}`;
   return [
     <h2>{`${who} reaches ${nodes.length} of ${count(site.nodes.length, 'page')}`}</h2>,
-    'user' in viewer && !(await desk.findUser(viewer.user)) && (
+    'user' in viewer && !(await request.findUser(viewer.user)) && (
       <p class="warning">No active account has this name. This is what its roles would reach.</p>
     ),
     layout && (
@@ -51,8 +51,8 @@ async function siteAs(desk: Desk, viewer: Viewer): Promise<ComponentChildren> {
 }
 
 /** The site map through the eyes of a role or a user. */
-export const viewAsPage: Page = page('ViewAs', 'GET /view-as', async (desk) => {
-  const { fields } = desk;
+export const viewAsPage: Page = page('ViewAs', 'GET /view-as', async (request) => {
+  const { fields } = request;
   const [role, user, context] = ['role', 'user', 'context'].map((field) => nameIn(fields, field));
   const viewer = role !== undefined ? { role } : user !== undefined && { user, context };
   return {
@@ -61,7 +61,7 @@ export const viewAsPage: Page = page('ViewAs', 'GET /view-as', async (desk) => {
     content: [
       <div class="pair">
         <form class="row">
-          <NameSelect label="Role" name="role" value={role} names={desk.engine.roles.keys()} />
+          <NameSelect label="Role" name="role" value={role} names={request.engine.roles.keys()} />
           <button type="submit" class="quiet">
             View as role
           </button>
@@ -72,7 +72,7 @@ export const viewAsPage: Page = page('ViewAs', 'GET /view-as', async (desk) => {
             label="Context"
             name="context"
             value={context}
-            names={contextsOf(desk).keys()}
+            names={contextsOf(request).keys()}
             none="None"
           />
           <button type="submit" class="quiet">
@@ -80,7 +80,7 @@ export const viewAsPage: Page = page('ViewAs', 'GET /view-as', async (desk) => {
           </button>
         </form>
       </div>,
-      viewer && (await siteAs(desk, viewer)),
+      viewer && (await siteAs(request, viewer)),
     ],
   };
 });

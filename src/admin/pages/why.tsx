@@ -2,12 +2,12 @@ import type { ComponentChildren, VNode } from 'preact';
 import type { Decision, RuleResult } from '../../model/decision.js';
 import type { Kind } from '../../policy/conditions.js';
 import { describeCondition, describePermission, showAll } from '../../policy/words.js';
-import { catalogueOf } from '../catalogue.js';
-import type { Desk } from '../desk.js';
+import { Roles, Table } from '../components.js';
+import type { ConsoleRequest } from '../console-request.js';
 import { nameIn, textIn } from '../fields.js';
 import { NameSelect, Text } from '../forms.js';
 import { type Page, page } from '../page.js';
-import { Roles, Table } from '../parts.js';
+import { permissionChoicesOf } from '../permission-choices.js';
 import { toValue } from '../permission-form.js';
 import { contextsOf } from './contexts.js';
 
@@ -15,7 +15,7 @@ const OUTCOMES = { allows: 'Allows', denies: 'Denies', unmet: 'Does not apply', 
 const RESULTS = { true: 'yes', false: 'no', unknown: 'unknown' };
 
 /** The record that the filled-in fields describe, unless none is filled in. */
-function recordOf({ fields }: Desk, kinds: ReadonlyMap<string, Kind>): object | undefined {
+function recordOf({ fields }: ConsoleRequest, kinds: ReadonlyMap<string, Kind>): object | undefined {
   let record: Record<string, unknown> | undefined;
   for (const [path, kind] of kinds) {
     const text = textIn(fields, `record:${path}`);
@@ -31,9 +31,12 @@ function recordOf({ fields }: Desk, kinds: ReadonlyMap<string, Kind>): object | 
   return record;
 }
 
-function toCells(desk: Desk, { path, permission, conditions, outcome }: RuleResult): ComponentChildren[] {
+function toCells(
+  request: ConsoleRequest,
+  { path, permission, conditions, outcome }: RuleResult,
+): ComponentChildren[] {
   return [
-    <Roles desk={desk} names={path} />,
+    <Roles request={request} names={path} />,
     [
       describePermission({ ...permission, where: [] }),
       conditions.map(({ condition, result, cause }) => (
@@ -64,14 +67,14 @@ function Verdict({
 }
 
 /** Why a user may or may not do something. */
-export const why: Page = page('Why', 'GET /why', async (desk) => {
-  const { fields, policy } = desk;
+export const why: Page = page('Why', 'GET /why', async (request) => {
+  const { fields, policy } = request;
   const [user, action, resource, context] = ['user', 'action', 'resource', 'context'].map((field) =>
     nameIn(fields, field),
   );
-  const { resources } = catalogueOf(desk);
+  const { resources } = permissionChoicesOf(request);
   const isAsked = user !== undefined && action !== undefined && resource !== undefined;
-  const found = isAsked ? await desk.findUser(user) : undefined;
+  const found = isAsked ? await request.findUser(user) : undefined;
   const access = policy.accessOf(isAsked ? { ...found, id: user } : undefined, { context });
   const conditions = isAsked
     ? access.explain(action, resource).rules.flatMap(({ permission }) => permission.where ?? [])
@@ -79,7 +82,7 @@ export const why: Page = page('Why', 'GET /why', async (desk) => {
   const kinds = new Map(
     conditions.map(({ field }) => [field, resources.get(resource ?? '')?.fields.get(field) ?? 'string']),
   );
-  const record = recordOf(desk, kinds);
+  const record = recordOf(request, kinds);
   const decision = isAsked && access.explain(action, resource, record);
   return {
     title: 'Why?',
@@ -99,7 +102,7 @@ export const why: Page = page('Why', 'GET /why', async (desk) => {
             label="Context"
             name="context"
             value={context}
-            names={contextsOf(desk).keys()}
+            names={contextsOf(request).keys()}
             none="None"
           />
         </div>
@@ -129,7 +132,7 @@ export const why: Page = page('Why', 'GET /why', async (desk) => {
         decision.rules.length > 0 && (
           <Table
             head={['Through', 'Rule', 'Outcome']}
-            rows={decision.rules.slice(0, 200).map((rule) => toCells(desk, rule))}
+            rows={decision.rules.slice(0, 200).map((rule) => toCells(request, rule))}
             empty=""
           />
         ),

@@ -1,26 +1,26 @@
 import type { Requirement } from '../model/requirement.js';
-import { type Explored, type Model, passageOf, type Target } from './model.js';
-import type { Budget } from './outcomes.js';
-import { type Audience, orAnonymous, type Roles } from './roles.js';
+import { orAnonymous, type RoleAnswers, type Roles } from './roles.js';
+import { type ExploredLayer, type ExploredNode, reachabilityOf, type SiteModel } from './site-model.js';
+import type { Budget } from './transition-outcomes.js';
 
 /** The roles of one subject, by where they are used. A check that asks in no context does not see the local ones. */
-export interface Holding {
+export interface HeldRoles {
   readonly everywhere: readonly number[];
   readonly local: readonly number[];
 }
 
-const sideOf = ({ contextual }: Requirement): keyof Holding => (contextual ? 'local' : 'everywhere');
+const sideOf = ({ contextual }: Requirement): keyof HeldRoles => (contextual ? 'local' : 'everywhere');
 
-/** All the roles of a holding. */
-export function rolesIn({ everywhere, local }: Holding): number[] {
+/** All the roles that are held, wherever. */
+export function rolesIn({ everywhere, local }: HeldRoles): number[] {
   return [...new Set([...everywhere, ...local])];
 }
 
-const seenBy = (requirement: Requirement, held: Holding): readonly number[] =>
+const seenBy = (requirement: Requirement, held: HeldRoles): readonly number[] =>
   requirement.contextual ? rolesIn(held) : held.everywhere;
 
 /** Subjects who hold these roles. */
-export function holders(roles: Roles, held: Holding): Audience {
+export function holders(roles: Roles, held: HeldRoles): RoleAnswers {
   return (requirement) => roles.together(seenBy(requirement, held))(requirement);
 }
 
@@ -29,18 +29,22 @@ export function holders(roles: Roles, held: Holding): Audience {
  * the closed layer that the fewest roles could change. A set that opens the layer has such a role, so none is missed.
  */
 export function rolesOpening(
-  { roles }: Model,
-  targets: readonly Target[],
+  { roles }: SiteModel,
+  targets: readonly ExploredNode[],
   per: 'user' | 'session',
   budget: Budget,
-): Holding | undefined {
+): HeldRoles | undefined {
   const layers = [...new Set(targets.flatMap((target) => target.layers))];
   const { all } = roles;
-  const widenings = ({ asks }: Explored, held: Holding): Holding[] =>
-    asks.flatMap(([, one]) => {
-      const [side, shares, sum] = [sideOf(one), roles.sharesIn(one), roles.shareOf(seenBy(one, held), one)];
+  const widenings = ({ roleChecks }: ExploredLayer, held: HeldRoles): HeldRoles[] =>
+    roleChecks.flatMap(([, one]) => {
+      const [side, bitsByRole, sum] = [
+        sideOf(one),
+        roles.bitsByRoleFor(one),
+        roles.bitsOf(seenBy(one, held), one),
+      ];
       return all
-        .filter((role) => (shares[role] as number) & ~sum)
+        .filter((role) => (bitsByRole[role] as number) & ~sum)
         .map((role) => ({ ...held, [side]: [...held[side], role].sort((a, b) => a - b) }))
         .filter(
           (wider) =>
@@ -49,10 +53,10 @@ export function rolesOpening(
             !(per === 'session' && roles.break(wider[side], 'dynamic')),
         );
     });
-  const sets = new Map<string, Holding>([['', { everywhere: [], local: [] }]]);
+  const sets = new Map<string, HeldRoles>([['', { everywhere: [], local: [] }]]);
   for (const held of sets.values()) {
-    const audience = orAnonymous(holders(roles, held));
-    const closed = layers.filter((layer) => !passageOf(layer, audience).through);
+    const roleAnswers = orAnonymous(holders(roles, held));
+    const closed = layers.filter((layer) => !reachabilityOf(layer, roleAnswers).runToGoal);
     if (closed.length === 0) return held;
     const [fewest = []] = closed.map((layer) => widenings(layer, held)).sort((a, b) => a.length - b.length);
     budget.left -= 1 + fewest.length;

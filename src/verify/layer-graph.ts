@@ -2,10 +2,10 @@ import { readStatechart } from '../model/statechart.js';
 import type { Visit } from '../model/visit.js';
 import type { Layer, RestingState } from '../weave/layer.js';
 import { type Answer, TransitionResolver } from '../weave/transition-resolver.js';
-import { type Budget, type Outcome, outcomesOf, REJECTION } from './outcomes.js';
-import { StandIn, UNKNOWN_EVENTS } from './stand-in.js';
+import { StubbedMachine, UNKNOWN_EVENTS } from './stubbed-machine.js';
+import { type Budget, type Outcome, outcomesOf, REJECTION } from './transition-outcomes.js';
 
-/** Where moves begin: a place, or the start of the layer. */
+/** Where moves begin: a state of the graph, or the start of the layer. */
 export interface Origin {
   readonly moves: Move[];
   /** The events after which the request may fail, as when every guard holds one back. */
@@ -13,7 +13,7 @@ export interface Origin {
 }
 
 /** A resting state, with one content of the machine's history states. */
-export interface Place extends Origin {
+export interface GraphState extends Origin {
   readonly path: string;
   readonly kind: RestingState['kind'];
 }
@@ -22,7 +22,7 @@ export interface Place extends Origin {
 export interface Move extends Pick<Outcome, 'choices' | 'guessed'> {
   /** Undefined at the start. */
   readonly event: string | undefined;
-  readonly to: Place;
+  readonly to: GraphState;
   readonly via: readonly string[];
 }
 
@@ -33,13 +33,13 @@ export interface Fault {
 }
 
 /** All that one layer's machine can do, whatever its functions answer. */
-export interface Graph {
+export interface LayerGraph {
   readonly start: Origin;
-  readonly places: readonly Place[];
+  readonly graphStates: readonly GraphState[];
   /** Every state that is entered, also those that are only passed through. */
   readonly entered: ReadonlySet<string>;
   /** Circles of eventless transitions or raised events. */
-  readonly spins: readonly Fault[];
+  readonly eventlessLoops: readonly Fault[];
   /** States in which the machine rests though nothing can run there, and which it never gets through. */
   readonly stalls: readonly Fault[];
   readonly isExact: boolean;
@@ -50,69 +50,78 @@ export interface Graph {
 const NO_VISIT = {} as Visit;
 
 /** Explores layers, and each shape of machine only once. */
-export function explorer(bound: number): (layer: Layer) => Graph {
-  const known = new Map<string, Graph>();
+export function explorer(bound: number): (layer: Layer) => LayerGraph {
+  const known = new Map<string, LayerGraph>();
   return (layer) => {
-    const standIn = layer.member.machine && new StandIn(layer.chart);
+    const stubbed = layer.member.machine && new StubbedMachine(layer.chart);
     const states = [...layer.states.values()].map(({ path, kind, events }) => [path, kind, events]);
-    const key = standIn ? JSON.stringify(states) + standIn.shape : '';
-    const graph = known.get(key) ?? explore(layer, standIn ?? new StandIn(layer.chart), { left: bound });
+    const key = stubbed ? JSON.stringify(states) + stubbed.shape : '';
+    const graph =
+      known.get(key) ?? explore(layer, stubbed ?? new StubbedMachine(layer.chart), { left: bound });
     known.set(key, graph);
     return graph;
   };
 }
 
-function explore(layer: Layer, standIn: StandIn, budget: Budget): Graph {
-  const oracle = new TransitionResolver(layer.member, readStatechart(standIn.config));
+function explore(layer: Layer, stubbed: StubbedMachine, budget: Budget): LayerGraph {
+  const resolver = new TransitionResolver(layer.member, readStatechart(stubbed.config));
   const start: Origin = { moves: [], failures: new Set() };
-  const places = new Map<string, [Place, Answer]>();
+  const graphStates = new Map<string, [GraphState, Answer]>();
   const [entered, left] = [new Set<string>(), new Set<string>()];
-  const [spins, stalls]: [Fault[], Fault[]] = [[], []];
+  const [eventlessLoops, stalls]: [Fault[], Fault[]] = [[], []];
 
-  const placeOf = (answer: Answer): Place => {
+  const graphStateOf = (answer: Answer): GraphState => {
     const { path, kind } = layer.state(answer.path);
     const history = kind === 'goal' || kind === 'final' ? {} : (answer.data?.history ?? {});
     const key = JSON.stringify([path, Object.entries(history).sort()]);
-    if (!places.has(key)) places.set(key, [{ path, kind, moves: [], failures: new Set() }, answer]);
-    return (places.get(key) as [Place, Answer])[0];
+    if (!graphStates.has(key)) graphStates.set(key, [{ path, kind, moves: [], failures: new Set() }, answer]);
+    return (graphStates.get(key) as [GraphState, Answer])[0];
   };
 
-  const follow = (from: Origin | Place, event: string | undefined, ask: () => Answer): void => {
-    for (const { answer, choices, guessed, spin, fails, ...outcome } of outcomesOf(standIn, budget, ask)) {
+  const follow = (from: Origin | GraphState, event: string | undefined, ask: () => Answer): void => {
+    for (const { answer, choices, guessed, eventlessLoop, fails, ...outcome } of outcomesOf(
+      stubbed,
+      budget,
+      ask,
+    )) {
       const stalled = answer?.taken && cannotRun(layer, answer);
       for (const path of outcome.entered) entered.add(path);
       for (const path of stalled ? outcome.entered.slice(0, -1) : outcome.entered) left.add(path);
       const here = 'path' in from ? [from.path] : [];
-      if (spin && !guessed)
-        spins.push({
+      if (eventlessLoop && !guessed)
+        eventlessLoops.push({
           from,
-          states: spin.length > 0 ? [...new Set(spin)] : outcome.entered.slice(-1).concat(here).slice(0, 1),
+          states:
+            eventlessLoop.length > 0
+              ? [...new Set(eventlessLoop)]
+              : outcome.entered.slice(-1).concat(here).slice(0, 1),
         });
       if (stalled) stalls.push({ from, states: [answer.path] });
       if (fails || stalled || answer?.taken === false) from.failures.add(event);
       if (!answer?.taken || stalled) continue;
       const via = answer.via.filter((id) => !id.includes(`:${UNKNOWN_EVENTS}:`));
-      from.moves.push({ event, to: placeOf(answer), via, choices, guessed });
+      from.moves.push({ event, to: graphStateOf(answer), via, choices, guessed });
     }
   };
 
-  follow(start, undefined, () => oracle.start(NO_VISIT));
-  for (const [place, { path, data, invocation }] of places.values()) {
+  follow(start, undefined, () => resolver.start(NO_VISIT));
+  for (const [graphState, { path, data, invocation }] of graphStates.values()) {
     const events: [string, { type: string; error?: Error }][] = invocation
       ? [
           ['onDone', { type: `xstate.done.actor.${invocation.id}` }],
           ['onError', { type: `xstate.error.actor.${invocation.id}`, error: REJECTION }],
         ]
       : layer.state(path).events.map((type) => [type, { type }]);
-    for (const [name, event] of events) follow(place, name, () => oracle.step(path, data, event, NO_VISIT));
+    for (const [name, event] of events)
+      follow(graphState, name, () => resolver.step(path, data, event, NO_VISIT));
   }
   return {
     start,
-    places: [...places.values()].map(([place]) => place),
+    graphStates: [...graphStates.values()].map(([graphState]) => graphState),
     entered,
-    spins,
+    eventlessLoops,
     stalls: stalls.filter(({ states }) => !left.has(states[0] as string)),
-    isExact: standIn.isExact,
+    isExact: stubbed.isExact,
     isComplete: budget.left >= 0,
   };
 }

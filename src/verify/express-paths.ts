@@ -1,4 +1,4 @@
-import { EXACT, spellingsOf, WILDCARD } from './paths.js';
+import { EXACT, spellingsOf, WILDCARD } from './path-patterns.js';
 
 /** What Express 4 and 5 keep of each `use` and each route. */
 export interface ExpressLayer {

@@ -15,7 +15,7 @@ export interface Section {
 }
 
 /** What the console works on. */
-export interface Setting extends Vocabulary {
+export interface ConsoleConfig extends Vocabulary {
   readonly store: Store;
   readonly db: Database;
   /** The application's site, not the console's own. */
@@ -24,8 +24,8 @@ export interface Setting extends Vocabulary {
   readonly findUser: (id: string) => Awaitable<Subject | undefined>;
 }
 
-/** All that a page of the console has at hand for one request. */
-export interface Desk extends Setting {
+/** One request to a page of the console, with all that the page needs to answer it. */
+export interface ConsoleRequest extends ConsoleConfig {
   readonly req: Request;
   readonly res: Response;
   readonly visit: PageVisit;

@@ -1,5 +1,5 @@
 import type { Answer } from '../weave/transition-resolver.js';
-import { type Director, GUESS, type StandIn } from './stand-in.js';
+import { type Chooser, GUESS, type StubbedMachine } from './stubbed-machine.js';
 
 /** One way in which XState answers a question. */
 export interface Outcome {
@@ -12,7 +12,7 @@ export interface Outcome {
   readonly guessed: boolean;
   readonly fails: boolean;
   /** The states of a circle in which the machine never came to rest. */
-  readonly spin: readonly string[] | undefined;
+  readonly eventlessLoop: readonly string[] | undefined;
 }
 
 /** How much work is left. Each transition and each question costs one. */
@@ -35,7 +35,7 @@ interface Search {
 const CUT = new Error('This way is known.');
 
 /** Follows a script, then takes each first option, and leaves the others for later. */
-class Attempt implements Director {
+class Attempt implements Chooser {
   readonly choices: string[] = [];
   readonly entered: string[] = [];
   isGuess = false;
@@ -87,29 +87,29 @@ class Attempt implements Director {
 }
 
 /** Asks XState one question again and again, until guards and actions have given every answer or the budget is spent. */
-export function outcomesOf(standIn: StandIn, budget: Budget, ask: () => Answer): Outcome[] {
+export function outcomesOf(stubbed: StubbedMachine, budget: Budget, ask: () => Answer): Outcome[] {
   const search: Search = { pending: [[]], seen: new Map(), budget };
   const outcomes: Outcome[] = [];
   let [merged, overran] = [false, false];
   for (let script = search.pending.pop(); script && --budget.left >= 0; script = search.pending.pop()) {
     const attempt = new Attempt(script, search);
-    standIn.direct(attempt);
-    let [answer, spin]: [Answer | undefined, string[] | undefined] = [undefined, undefined];
+    stubbed.beginQuestion(attempt);
+    let [answer, eventlessLoop]: [Answer | undefined, string[] | undefined] = [undefined, undefined];
     try {
       answer = ask();
     } catch (error) {
       const endless = /^Infinite loop detected/.test((error as Error)?.message);
       // Any other error would hide the runs behind it.
       if (!attempt.cut && !endless && error !== REJECTION) throw error;
-      if (attempt.cut === 'circle') spin = attempt.entered.slice(attempt.circleStart);
-      if (endless) spin = attempt.entered.slice(attempt.entered.length >> 1);
+      if (attempt.cut === 'circle') eventlessLoop = attempt.entered.slice(attempt.circleStart);
+      if (endless) eventlessLoop = attempt.entered.slice(attempt.entered.length >> 1);
       merged ||= attempt.cut === 'known';
       overran ||= endless;
       // Guessing takes steps of its own, so the real machine might have come to rest in time.
       if (endless && attempt.isGuess) budget.left = -1;
     }
     const { choices, entered, isGuess: guessed, cut } = attempt;
-    outcomes.push({ answer, choices, entered, guessed, spin, fails: !answer && cut !== 'known' });
+    outcomes.push({ answer, choices, entered, guessed, eventlessLoop, fails: !answer && cut !== 'known' });
   }
   // A way that was cut as known might have been the shorter one, and within XState's limit.
   if (merged && overran) budget.left = -1;

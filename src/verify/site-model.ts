@@ -5,9 +5,9 @@ import { engineOf } from '../policy/engine.js';
 import { type Site, wovenSiteOf } from '../site.js';
 import type { Layer } from '../weave/layer.js';
 import type { WovenNode, WovenSite } from '../weave/woven-site.js';
-import { explorer, type Graph } from './graph.js';
-import { type Passage, type Trail, walk } from './passage.js';
-import { type Audience, mayAnswer, Roles } from './roles.js';
+import { explorer, type LayerGraph } from './layer-graph.js';
+import { findReachability, type LayerRun, type Reachability } from './reachability.js';
+import { mayAnswer, type RoleAnswers, Roles } from './roles.js';
 
 /** What a site is explored with. */
 export interface ModelOptions {
@@ -18,40 +18,40 @@ export interface ModelOptions {
 }
 
 /** A layer that has been explored. */
-export interface Explored {
+export interface ExploredLayer {
   readonly layer: Layer;
-  readonly graph: Graph;
+  readonly graph: LayerGraph;
   /** Its role checks, by state. */
-  readonly asks: readonly (readonly [path: string, requirement: Requirement])[];
+  readonly roleChecks: readonly (readonly [path: string, requirement: Requirement])[];
   /** By the answers of those. Layers that are alike share them. */
-  readonly passages: Map<number | string, Passage>;
+  readonly reachabilities: Map<number | string, Reachability>;
 }
 
 /** A node with its explored layers. */
-export interface Target {
+export interface ExploredNode {
   readonly name: string;
   readonly node: WovenNode['node'];
-  readonly layers: readonly Explored[];
+  readonly layers: readonly ExploredLayer[];
 }
 
-/** A run through a node: one way for each layer that it enters. */
-export type Way = readonly Trail[];
+/** A run through a node: one run for each layer that it enters. */
+export type NodeRun = readonly LayerRun[];
 
 /** Every answer of every role check, whatever the policy. */
-export const UNDECIDED: Audience = () => -1;
+export const ANY_ANSWER: RoleAnswers = () => -1;
 
 /** A site whose layers have each been explored once. They are sealed, so a node's runs are theirs, end to end. */
-export class Model {
+export class SiteModel {
   readonly wovenSite: WovenSite;
   readonly roles: Roles;
   readonly hasPolicy: boolean;
   readonly bound: number;
-  readonly nodes = new Map<string, Target>();
-  readonly layers = new Map<string, Explored>();
+  readonly nodes = new Map<string, ExploredNode>();
+  readonly layers = new Map<string, ExploredLayer>();
   /** A sentence for each layer in which the bound was hit. */
   readonly bounds: string[] = [];
   /** Subjects with any roles, or none. */
-  readonly anybody: Audience;
+  readonly anybody: RoleAnswers;
 
   constructor(site: Site, options: ModelOptions, moreKeys: readonly string[] = []) {
     this.wovenSite = wovenSiteOf(site);
@@ -66,15 +66,15 @@ export class Model {
     this.roles = new Roles(policy);
     this.anybody = this.roles.someOf(this.roles.all, true);
     const explore = explorer(bound);
-    const alike = new Map<Graph, Map<string, Explored['passages']>>();
-    const add = (layer: Layer): Explored => {
+    const alike = new Map<LayerGraph, Map<string, ExploredLayer['reachabilities']>>();
+    const add = (layer: Layer): ExploredLayer => {
       const graph = explore(layer);
-      const asks = [...layer.states.values()].flatMap(({ path, requires }) =>
+      const roleChecks = [...layer.states.values()].flatMap(({ path, requires }) =>
         requires ? [[path, requires] as const] : [],
       );
-      const [shared, key] = [alike.get(graph) ?? new Map(), JSON.stringify(asks.map(([path]) => path))];
-      const explored = { layer, graph, asks, passages: shared.get(key) ?? new Map() };
-      alike.set(graph, shared.set(key, explored.passages));
+      const [shared, key] = [alike.get(graph) ?? new Map(), JSON.stringify(roleChecks.map(([path]) => path))];
+      const explored = { layer, graph, roleChecks, reachabilities: shared.get(key) ?? new Map() };
+      alike.set(graph, shared.set(key, explored.reachabilities));
       this.layers.set(layer.name, explored);
       if (!graph.isComplete)
         this.bounds.push(`"${layer.name}" was not explored to its end within the bound of ${bound} steps.`);
@@ -94,33 +94,46 @@ export class Model {
   }
 }
 
-/** A layer as an audience meets it. */
-export function passageOf({ graph, asks, passages }: Explored, audience: Audience): Passage {
-  const [first] = asks;
-  const key = asks.length > 1 ? asks.map(([, one]) => audience(one)).join() : first ? audience(first[1]) : 0;
-  let passage = passages.get(key);
-  if (!passage) {
-    const answers = new Map(asks.map(([path, requirement]) => [path, audience(requirement)]));
-    passage = walk(graph, (path, event) => mayAnswer(answers.get(path) ?? -1, event));
-    passages.set(key, passage);
+/** What is reached in a layer when its role checks give these answers. */
+export function reachabilityOf(
+  { graph, roleChecks, reachabilities }: ExploredLayer,
+  roleAnswers: RoleAnswers,
+): Reachability {
+  const [first] = roleChecks;
+  const key =
+    roleChecks.length > 1
+      ? roleChecks.map(([, one]) => roleAnswers(one)).join()
+      : first
+        ? roleAnswers(first[1])
+        : 0;
+  let reachability = reachabilities.get(key);
+  if (!reachability) {
+    const answers = new Map(roleChecks.map(([path, requirement]) => [path, roleAnswers(requirement)]));
+    reachability = findReachability(graph, (path, event) => mayAnswer(answers.get(path) ?? -1, event));
+    reachabilities.set(key, reachability);
   }
-  return passage;
+  return reachability;
 }
 
-/** The first layer of a node that lets nobody of an audience through. */
-export function barrierFor({ layers }: Target, audience: Audience): Explored | undefined {
-  return layers.find((layer) => !passageOf(layer, audience).through);
+/** The first layer of a node that lets nobody through with these answers. */
+export function blockingLayerFor(
+  { layers }: ExploredNode,
+  roleAnswers: RoleAnswers,
+): ExploredLayer | undefined {
+  return layers.find((layer) => !reachabilityOf(layer, roleAnswers).runToGoal);
 }
 
-/** The shortest run that shows a node to an audience or, if none does, the shortest that comes to an end at its barrier. */
-export function furthestWay({ layers }: Target, audience: Audience): Way {
-  const way: Trail[] = [];
+/** The shortest run that shows a node with these answers or, if none does, the shortest that ends in the blocking layer. */
+export function furthestRun({ layers }: ExploredNode, roleAnswers: RoleAnswers): NodeRun {
+  const nodeRun: LayerRun[] = [];
   for (const layer of layers) {
-    const { through, trails } = passageOf(layer, audience);
+    const { runToGoal, shortestRuns } = reachabilityOf(layer, roleAnswers);
     const last =
-      through ?? [...trails.values()].find(({ move }) => move.to.kind === 'final') ?? [...trails.values()][0];
-    if (last) way.push(last);
-    if (!through) break;
+      runToGoal ??
+      [...shortestRuns.values()].find(({ move }) => move.to.kind === 'final') ??
+      [...shortestRuns.values()][0];
+    if (last) nodeRun.push(last);
+    if (!runToGoal) break;
   }
-  return way;
+  return nodeRun;
 }

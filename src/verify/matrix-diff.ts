@@ -1,8 +1,8 @@
 import type { Matrix, MatrixCell } from './matrix.js';
+import type { MatrixStep } from './matrix-answer-sets.js';
+import { includesAll } from './matrix-answer-sets.js';
 import { checkMatrix } from './matrix-file.js';
 import { cellText } from './matrix-formats.js';
-import type { MatrixStep } from './ways.js';
-import { asksFor } from './ways.js';
 
 /** A difference in what one role reaches. */
 export interface AccessChange {
@@ -54,7 +54,7 @@ export function diffMatrices(old: Matrix, current: Matrix): { gained: AccessChan
 const mixedText = (cell: MatrixCell): string => (typeof cell === 'string' ? cell : 'after checks');
 
 function compare(was: Side, is: Side): [wider: string | undefined, narrower: string | undefined] {
-  return [excess(is, was), excess(was, is)];
+  return [describeWider(is, was), describeWider(was, is)];
 }
 
 type Cells = (node: string, role: string | null) => MatrixCell;
@@ -70,12 +70,12 @@ function sideOf({ steps }: Matrix, cell: MatrixCell): Side {
 }
 
 /** How one side lets somebody in whom the other keeps out, if it does. */
-function excess(one: Side, other: Side): string | undefined {
+function describeWider(one: Side, other: Side): string | undefined {
   if (one === 'no') return undefined;
   if (other === 'no') return 'shown';
   for (const { layer, ways } of other) {
     const own = one.find((step) => step.layer === layer);
-    const fresh = (own?.ways ?? [[]]).find((way) => !ways.some((known) => asksFor(way, known)));
+    const fresh = (own?.ways ?? [[]]).find((way) => !ways.some((known) => includesAll(way, known)));
     if (fresh) return fresh.length > 0 ? `through ${layer} by ${fresh.join(', ')}` : `shown without ${layer}`;
   }
   return undefined;

@@ -1,6 +1,6 @@
 import type { WovenSite } from '../weave/woven-site.js';
-import type { Section } from './desk.js';
-import { INTEGRITY_PAGES, integritySections } from './integrity/pages.js';
+import type { Section } from './console-request.js';
+import { INTEGRITY_PAGES, integritySections } from './integrity/page-list.js';
 import type { Page } from './page.js';
 import { changeAccount } from './pages/account.js';
 import { assignments } from './pages/assignments.js';

@@ -1,8 +1,8 @@
 import type { Condition, Permission } from '../model/policy-document.js';
 import type { Requirement } from '../model/requirement.js';
-import type { Place } from './graph.js';
-import type { Passage } from './passage.js';
-import { GUESS } from './stand-in.js';
+import type { GraphState } from './layer-graph.js';
+import type { Reachability } from './reachability.js';
+import { GUESS } from './stubbed-machine.js';
 
 /** A layer that may stop a visitor, with the least that gets through it: all the answers of any one of `ways`. */
 export interface MatrixStep {
@@ -11,11 +11,11 @@ export interface MatrixStep {
 }
 
 /** What the rows must be like for a role check to grant: all the phrases of any one of these. */
-export type Terms = readonly (readonly string[])[];
+export type RowConditions = readonly (readonly string[])[];
 
-/** Whether one way asks for all that another does. */
-export function asksFor(way: readonly string[], other: readonly string[]): boolean {
-  return other.every((answer) => way.includes(answer));
+/** Whether one set has all the answers of another. */
+export function includesAll(answerSet: readonly string[], other: readonly string[]): boolean {
+  return other.every((answer) => answerSet.includes(answer));
 }
 
 function phrase(condition: Condition): string {
@@ -36,8 +36,8 @@ export function denialsIn(rules: readonly Permission[]): string[] {
     .sort();
 }
 
-/** The terms of a role's rules, in words that change only when they do. */
-export function termsOf(requirement: Requirement, rules: readonly Permission[]): Terms {
+/** The row conditions of a role's rules, in words that change only when they do. */
+export function rowConditionsOf(requirement: Requirement, rules: readonly Permission[]): RowConditions {
   const rows = 'rows' in requirement && requirement.rows === 'one' ? ['on the row that is asked for'] : [];
   const unless = denialsIn(rules).map((denial) => `unless ${denial}`);
   return conditionsIn(rules, false).map((all) => [...rows, ...all.map((one) => `where ${one}`), ...unless]);
@@ -45,41 +45,41 @@ export function termsOf(requirement: Requirement, rules: readonly Permission[]):
 
 /**
  * The sets of answers that lead to a layer's goal, without any that holds another. `grants` has each role check,
- * with no terms if the role alone decides it: that answer is then no hurdle.
+ * with no conditions if the role alone decides it: that answer is then left out.
  */
-export function waysThrough(
-  { graph, allows }: Passage,
-  grants: ReadonlyMap<string, Terms | undefined>,
+export function minimalAnswerSets(
+  { graph, allows }: Reachability,
+  grants: ReadonlyMap<string, RowConditions | undefined>,
   layer: string,
   bound: number,
 ): string[][] {
   const answersTo = (path: string, event: string | undefined): string[][] => {
     if (!grants.has(path) || (event !== 'granted' && event !== 'denied')) return [[`${path} → ${event}`]];
-    const terms = grants.get(path);
-    if (!terms) return [[]];
-    if (event === 'granted') return terms.map((all) => all.map((one) => `${path} → granted ${one}`));
-    return [[`${path} → denied, for not ${terms.map((all) => all.join(' ')).join(' or ')}`]];
+    const rowConditions = grants.get(path);
+    if (!rowConditions) return [[]];
+    if (event === 'granted') return rowConditions.map((all) => all.map((one) => `${path} → granted ${one}`));
+    return [[`${path} → denied, for not ${rowConditions.map((all) => all.join(' ')).join(' or ')}`]];
   };
-  const least = new Map<Place, string[][]>();
-  const queue: [Place | undefined, string[]][] = [[undefined, []]];
+  const least = new Map<GraphState, string[][]>();
+  const queue: [GraphState | undefined, string[]][] = [[undefined, []]];
   let work = 0;
-  const arrive = (place: Place, way: string[]): void => {
-    const rivals = least.get(place) ?? [];
-    work += 1 + rivals.length;
+  const arrive = (graphState: GraphState, answerSet: string[]): void => {
+    const earlierSets = least.get(graphState) ?? [];
+    work += 1 + earlierSets.length;
     if (work > bound)
       throw new RangeError(
         `The ways through "${layer}" were not listed within the bound of ${bound} steps. Raise it.`,
       );
-    if (rivals.some((rival) => asksFor(way, rival))) return;
-    least.set(place, [...rivals.filter((rival) => !asksFor(rival, way)), way]);
-    queue.push([place, way]);
+    if (earlierSets.some((earlier) => includesAll(answerSet, earlier))) return;
+    least.set(graphState, [...earlierSets.filter((earlier) => !includesAll(earlier, answerSet)), answerSet]);
+    queue.push([graphState, answerSet]);
   };
-  for (const [from, way] of queue) {
+  for (const [from, answerSet] of queue) {
     for (const { event, to, choices } of (from ?? graph.start).moves) {
       if (from && !allows(from.path, event)) continue;
       const verdicts = choices.filter((choice) => !choice.startsWith(GUESS));
       for (const answers of from ? answersTo(from.path, event) : [[]])
-        arrive(to, [...new Set([...way, ...answers, ...verdicts])]);
+        arrive(to, [...new Set([...answerSet, ...answers, ...verdicts])]);
     }
   }
   return [...least].flatMap(([{ kind }, found]) => (kind === 'goal' ? found : []));

@@ -1,10 +1,10 @@
 import type { Permission } from '../model/policy-document.js';
 import { MANAGE } from '../policy/administrators.js';
 import { type Kind, kindOf } from '../policy/conditions.js';
-import type { Desk } from './desk.js';
+import type { ConsoleRequest } from './console-request.js';
 
 /** What is known of one resource. */
-export interface Known {
+export interface ResourceChoices {
   readonly actions: Set<string>;
   readonly fields: Map<string, Kind>;
   /** Whether the application has listed all its actions. */
@@ -12,15 +12,20 @@ export interface Known {
 }
 
 /** What can be chosen in a permission. */
-export interface Catalogue {
-  readonly resources: ReadonlyMap<string, Known>;
+export interface PermissionChoices {
+  readonly resources: ReadonlyMap<string, ResourceChoices>;
   /** What a condition's `from` can be. */
   readonly sources: ReadonlySet<string>;
 }
 
 /** What the application has described, together with what its pages ask for and its policy already uses. */
-export function catalogueOf({ resources: described = {}, attributes = [], site, policy }: Desk): Catalogue {
-  const resources = new Map<string, Known>();
+export function permissionChoicesOf({
+  resources: described = {},
+  attributes = [],
+  site,
+  policy,
+}: ConsoleRequest): PermissionChoices {
+  const resources = new Map<string, ResourceChoices>();
   const sources = new Set(['subject.id', ...attributes.map((name) => `subject.${name}`), 'context']);
   for (const [name, { actions, fields = {} }] of Object.entries(described))
     resources.set(name, {

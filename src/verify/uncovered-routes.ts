@@ -10,8 +10,8 @@ import {
   orDoubled,
   ROOT,
   routeAddress,
-} from './mounts.js';
-import { PARAM, Patterns, spellingsOf, WILDCARD } from './paths.js';
+} from './express-paths.js';
+import { PARAM, Patterns, spellingsOf, WILDCARD } from './path-patterns.js';
 
 /** A route that answers without any node's layers having run. */
 export interface UncoveredRoute {

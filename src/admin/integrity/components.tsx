@@ -6,16 +6,16 @@ import { groundOf } from '../../integrity/integrity.js';
 import { categoryOf, categorySource } from '../../integrity/standing.js';
 import { closure } from '../../integrity/walks.js';
 import { accountsAmong, hasAccounts } from '../../store/listings.js';
-import type { Desk } from '../desk.js';
+import { currentUrl, User } from '../components.js';
+import type { ConsoleRequest } from '../console-request.js';
 import { Hidden } from '../forms.js';
-import { here, User } from '../parts.js';
 import type { StepName } from './change.js';
 
 /** The categories, for a `Select`. */
 export const CATEGORY_OPTIONS = CATEGORIES.map((category) => [category, category] as const);
 
 /** The stored model, as it stands now. */
-export async function graphOf({ store }: Desk): Promise<Graph> {
+export async function graphOf({ store }: ConsoleRequest): Promise<Graph> {
   return groundOf(await store.integrity.current()).graph;
 }
 
@@ -29,7 +29,7 @@ export const namesOf = ({ isUser, name }: Entity): Record<string, string> =>
   isUser ? { user: name } : { object: name };
 
 interface StepProps {
-  desk: Desk;
+  request: ConsoleRequest;
   step: StepName;
   names?: Readonly<Record<string, string>>;
   /** The node to go to afterwards. This page by default. */
@@ -38,17 +38,17 @@ interface StepProps {
 }
 
 /** A form that changes the integrity model at once. */
-export function Step({
-  desk,
+export function StepForm({
+  request,
   step,
   names,
   next,
   children,
   ...attributes
 }: StepProps & { class?: string }): VNode {
-  const returnTo = next ? desk.link(next, { saved: '0' }) : here(desk, { saved: '0' });
+  const returnTo = next ? request.link(next, { saved: '0' }) : currentUrl(request, { saved: '0' });
   return (
-    <form method="post" action={desk.link('ChangeIntegrity')} {...attributes}>
+    <form method="post" action={request.link('ChangeIntegrity')} {...attributes}>
       <Hidden names={{ step, returnTo, ...names }} />
       {children}
     </form>
@@ -58,18 +58,18 @@ export function Step({
 /** A small button for a step. `about` tells it from the others of its kind, for a screen reader. */
 export function StepButton({ label, about, ...props }: StepProps & { label: string; about: string }): VNode {
   return (
-    <Step {...props}>
+    <StepForm {...props}>
       <button type="submit" class="small" aria-label={`${label}: ${about}`}>
         {label}
       </button>
-    </Step>
+    </StepForm>
   );
 }
 
 /** The form for a step that cannot be undone. */
-export function Removal({ label, children, ...props }: StepProps & { label: string }): VNode {
+export function RemovalForm({ label, children, ...props }: StepProps & { label: string }): VNode {
   return (
-    <Step {...props}>
+    <StepForm {...props}>
       <p>{children}</p>
       <div class="choices">
         <label>
@@ -79,17 +79,17 @@ export function Removal({ label, children, ...props }: StepProps & { label: stri
       <button type="submit" class="quiet">
         {label}
       </button>
-    </Step>
+    </StepForm>
   );
 }
 
 /** A link to an object's page. */
-export function ObjectLink({ desk, entity }: { desk: Desk; entity: Entity }): VNode {
-  return <a href={desk.link('Object', namesOf(entity))}>{entity.name || '""'}</a>;
+export function ObjectLink({ request, entity }: { request: ConsoleRequest; entity: Entity }): VNode {
+  return <a href={request.link('Object', namesOf(entity))}>{entity.name || '""'}</a>;
 }
 
 /** An object's category, and where it comes from. */
-export function CategoryOf({ desk, entity }: { desk: Desk; entity: Entity }): VNode {
+export function CategoryOf({ request, entity }: { request: ConsoleRequest; entity: Entity }): VNode {
   const at = categorySource(entity);
   const source = [...closure([entity], ({ containers }) => containers)].find(({ id }) => id === at);
   return (
@@ -97,7 +97,7 @@ export function CategoryOf({ desk, entity }: { desk: Desk; entity: Entity }): VN
       {CATEGORIES[categoryOf(entity)]}
       {source !== entity && (
         <span class="hint">
-          {source ? [' from ', <ObjectLink desk={desk} entity={source} />] : ' by default'}
+          {source ? [' from ', <ObjectLink request={request} entity={source} />] : ' by default'}
         </span>
       )}
     </>
@@ -106,18 +106,18 @@ export function CategoryOf({ desk, entity }: { desk: Desk; entity: Entity }): VN
 
 /** Gives the function that links to one of these users or groups. It marks a name that is neither, as a misspelt one is. */
 export async function subjectLinks(
-  desk: Desk,
+  request: ConsoleRequest,
   graph: Graph,
   names: readonly string[],
 ): Promise<(name: string) => ComponentChildren> {
-  const accounts = (await hasAccounts(desk.db))
-    ? await accountsAmong(desk.db, [...new Set(names)])
+  const accounts = (await hasAccounts(request.db))
+    ? await accountsAmong(request.db, [...new Set(names)])
     : undefined;
   return (name) =>
     graph.isGroup(name)
-      ? [<a href={desk.link('Group', { group: name })}>{name}</a>, <span class="hint"> group</span>]
+      ? [<a href={request.link('Group', { group: name })}>{name}</a>, <span class="hint"> group</span>]
       : [
-          <User desk={desk} id={name} />,
+          <User request={request} id={name} />,
           accounts && !accounts.has(name) && <span class="hint"> no such account or group</span>,
         ];
 }

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { colorOf } from '../diagram/view-as.js';
-import type { Desk } from './desk.js';
+import type { ConsoleRequest } from './console-request.js';
 import { numberIn, textIn } from './fields.js';
 
 /** How many rows a list shows at once. */
@@ -67,7 +67,13 @@ export function Swatch({ color }: { color: string }): VNode {
 }
 
 /** Roles, each with its colour and a link. */
-export function Roles({ desk: { link, engine }, names }: { desk: Desk; names: readonly string[] }): VNode {
+export function Roles({
+  request: { link, engine },
+  names,
+}: {
+  request: ConsoleRequest;
+  names: readonly string[];
+}): VNode {
   return (
     <span class="chips">
       {names.slice(0, 12).map((role) => (
@@ -82,8 +88,8 @@ export function Roles({ desk: { link, engine }, names }: { desk: Desk; names: re
 }
 
 /** A link to a user's page. */
-export function User({ desk, id }: { desk: Desk; id: string }): VNode {
-  return <a href={desk.link('User', { user: id })}>{id || '""'}</a>;
+export function User({ request, id }: { request: ConsoleRequest; id: string }): VNode {
+  return <a href={request.link('User', { user: id })}>{id || '""'}</a>;
 }
 
 /** A moment, to the minute, in UTC. */
@@ -92,7 +98,10 @@ export function Time({ at }: { at: Date }): VNode {
 }
 
 /** This page's address, with some of its query changed. */
-export function here({ visit }: Desk, changes: Readonly<Record<string, string | undefined>> = {}): string {
+export function currentUrl(
+  { visit }: ConsoleRequest,
+  changes: Readonly<Record<string, string | undefined>> = {},
+): string {
   const kept = Object.entries(visit.query).filter(
     (entry): entry is [string, string] => typeof entry[1] === 'string',
   );
@@ -101,11 +110,11 @@ export function here({ visit }: Desk, changes: Readonly<Record<string, string | 
 
 /** The search field of a list. `children` are further filters. */
 export function Search({
-  desk,
+  request,
   label,
   children,
 }: {
-  desk: Desk;
+  request: ConsoleRequest;
   label: string;
   children?: ComponentChildren;
 }): VNode {
@@ -114,7 +123,7 @@ export function Search({
       <form class="row">
         <label>
           {label}
-          <input type="search" name="q" value={textIn(desk.fields, 'q')} />
+          <input type="search" name="q" value={textIn(request.fields, 'q')} />
         </label>
         {children}
         <button type="submit" class="quiet">
@@ -126,10 +135,15 @@ export function Search({
 }
 
 /** The part of a list in memory that the query asks for, and the links to its neighbours. */
-export function paged<Item>(desk: Desk, items: readonly Item[]): { items: Item[]; pager: VNode | false } {
+export function paged<Item>(
+  request: ConsoleRequest,
+  items: readonly Item[],
+): { items: Item[]; pager: VNode | false } {
   const pages = Math.ceil(items.length / PAGE_SIZE);
-  const page = Math.max(1, Math.min(pages, numberIn(desk.fields, 'page') ?? 1));
-  const turn = (to: number, label: string): VNode => <a href={here(desk, { page: String(to) })}>{label}</a>;
+  const page = Math.max(1, Math.min(pages, numberIn(request.fields, 'page') ?? 1));
+  const turn = (to: number, label: string): VNode => (
+    <a href={currentUrl(request, { page: String(to) })}>{label}</a>
+  );
   return {
     items: items.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE),
     pager: pages > 1 && (
@@ -143,8 +157,8 @@ export function paged<Item>(desk: Desk, items: readonly Item[]): { items: Item[]
 }
 
 /** The same for a list from the store, which was asked for one item more than a page. `after` names where it goes on. */
-export function continued<Item>(
-  desk: Desk,
+export function pagedFromStore<Item>(
+  request: ConsoleRequest,
   found: readonly Item[],
   after: (last: Item) => string,
 ): { items: Item[]; pager: VNode } {
@@ -153,9 +167,11 @@ export function continued<Item>(
     items,
     pager: (
       <p class="pager">
-        {desk.fields.after !== undefined && <a href={here(desk, { after: undefined })}>First page</a>}
+        {request.fields.after !== undefined && (
+          <a href={currentUrl(request, { after: undefined })}>First page</a>
+        )}
         {found.length > PAGE_SIZE && (
-          <a href={here(desk, { after: after(items.at(-1) as Item) })}>Next page</a>
+          <a href={currentUrl(request, { after: after(items.at(-1) as Item) })}>Next page</a>
         )}
       </p>
     ),

@@ -16,7 +16,7 @@ import {
 import { rewrite, rewriteParts } from '../weave/rewrite.js';
 
 /** Answers in the place of the application's guards, actions and promises, for one question to XState. */
-export interface Director {
+export interface Chooser {
   /** Picks an option. Two choices with the same `situation` have the same futures. */
   choose(options: readonly string[], situation?: string): string;
   /** A state was entered or, with no path, a transition was taken. */
@@ -52,14 +52,14 @@ function paramsText(guard: Reference): string {
   return `(${inspect(params, { ...whole, compact: true, sorted: true, customInspect: false })})`;
 }
 
-/** A copy of a machine that holds none of the application's functions. XState runs it, and a director answers for them. */
-export class StandIn {
+/** A copy of a machine that holds none of the application's functions. XState runs it, and a chooser answers for them. */
+export class StubbedMachine {
   readonly config: MachineConfig;
   /** False if an action may raise events that only calling it would tell. */
   readonly isExact: boolean;
   readonly #chart: Statechart;
   readonly #promise: () => Promise<unknown>;
-  #director: Director | undefined;
+  #chooser: Chooser | undefined;
   #queue: AnyEventObject[] = [];
   #moved = false;
   #verdicts = new Map<object, Map<number, boolean>>();
@@ -73,7 +73,7 @@ export class StandIn {
       .every((action) => !['raises one', 'raises any'].includes(this.#effectOf(action) as string));
     const taken = this.#action('taken', () => {
       this.#moved = true;
-      this.#director?.passed?.(undefined);
+      this.#chooser?.passed?.(undefined);
     });
     this.config = rewrite(chart, {
       actions: (actions) => actions.flatMap((action) => this.#replaceAction(action)),
@@ -102,8 +102,8 @@ export class StandIn {
   }
 
   /** Begins one question to XState. */
-  direct(director: Director): void {
-    this.#director = director;
+  beginQuestion(chooser: Chooser): void {
+    this.#chooser = chooser;
     this.#queue = [];
     this.#moved = false;
     this.#verdicts = new Map();
@@ -117,7 +117,7 @@ export class StandIn {
     const hears = !this.isExact && isLeaf(original);
     return {
       ...own,
-      entry: [this.#action('entered', () => this.#director?.passed?.(original.path)), ...toList(entry)],
+      entry: [this.#action('entered', () => this.#chooser?.passed?.(original.path)), ...toList(entry)],
       ...(hears && { on: { ...on, [UNKNOWN_EVENTS]: { actions: this.#guessEvent() } } }),
       ...(invoke && {
         invoke: toList(invoke).map(({ input: _input, ...rest }) => ({
@@ -148,7 +148,7 @@ export class StandIn {
     const [id, label] = [++this.#guards, name ?? describeReference(guard, place)];
     const options = [`${label} held`, `${label} did not hold`];
     const check = (snapshot: AnyMachineSnapshot, { event }: { event: AnyEventObject }): boolean => {
-      // The oracle asks a second time when an event has changed nothing.
+      // The resolver asks a second time when an event has changed nothing.
       const given = (!eventless && this.#verdicts.get(event)) || new Map<number, boolean>();
       const holds = given.get(id) ?? this.#choose(options, `${id} ${event.type}`, snapshot) === options[0];
       if (!eventless) this.#verdicts.set(event, given.set(id, holds));
@@ -175,10 +175,10 @@ export class StandIn {
       return [this.#action(`raises ${effect.raises}`, () => [raise({ type: effect.raises }) as Reference])];
     const many = effect === 'raises any';
     const guess = (): Reference[] => {
-      this.#director?.guessed?.();
+      this.#chooser?.guessed?.();
       this.#queue.push({ type: UNKNOWN_EVENTS, many: many || this.#queue.length >= LONGEST_QUEUE });
       const options = [`${GUESS}left the context`, `${GUESS}changed the context`];
-      return many && this.#director?.choose(options) === options[1] ? [ASSIGN] : [];
+      return many && this.#chooser?.choose(options) === options[1] ? [ASSIGN] : [];
     };
     return [this.#action(effect, guess)];
   }
@@ -203,7 +203,7 @@ export class StandIn {
     const history = Object.entries(historyValue).map(([id, states]) => [id, states.map((one) => one.id)]);
     const queue = this.#queue.map(({ type, many }) => [type, many]);
     const situation = JSON.stringify([question, this.#moved, value, history.sort(), queue]);
-    return (this.#director as Director).choose(options, situation);
+    return (this.#chooser as Chooser).choose(options, situation);
   }
 
   /** An action of XState's built-in kind, which runs inside the transition and is shown the queue of raised events. */

@@ -10,11 +10,11 @@ import {
   type Statechart,
 } from '../model/statechart.js';
 import { invalid, type RunClaim, readNames } from './claims.js';
-import type { Model, Target } from './model.js';
-import { spellingsOf } from './paths.js';
+import { spellingsOf } from './path-patterns.js';
+import type { ExploredNode, SiteModel } from './site-model.js';
 
 /** Some resting states of one layer, and perhaps the event that they give. */
-export interface Mark {
+export interface StateSelector {
   readonly layer: string;
   readonly paths: ReadonlySet<string>;
   readonly event: string | undefined;
@@ -25,14 +25,14 @@ export interface Mark {
 const MAX_NESTING = 16;
 
 /** Finds what claims name. Whatever it does not find is an `InvalidClaim`. */
-export class Names {
-  readonly #model: Model;
+export class ClaimNames {
+  readonly #model: SiteModel;
   /** Also those that are switched off or contain no node, which are known though no run passes them. */
   readonly #aspects = new Map<string, Member>();
-  readonly #inside = new Map<string, Target[]>();
-  #under: Map<string, Set<Target>> | undefined;
+  readonly #inside = new Map<string, ExploredNode[]>();
+  #under: Map<string, Set<ExploredNode>> | undefined;
 
-  constructor(model: Model) {
+  constructor(model: SiteModel) {
     this.#model = model;
     const members = new Set<Member>(model.wovenSite.options.aspects);
     for (const member of members) {
@@ -47,7 +47,7 @@ export class Names {
   }
 
   /** The nodes with these names. */
-  nodes(given: unknown, key: string): Target[] {
+  nodes(given: unknown, key: string): ExploredNode[] {
     const { nodes } = this.#model;
     return readNames(given, key).map(
       (name) => nodes.get(name) ?? invalid(`"${name}" is no node.`, suggest(name, nodes.keys())),
@@ -65,7 +65,7 @@ export class Names {
   }
 
   /** The nodes that a claim is about. There is at least one. */
-  scope(claim: RunClaim, about: Mark | undefined): Target[] {
+  scope(claim: RunClaim, about: StateSelector | undefined): ExploredNode[] {
     const named = 'node' in claim ? this.nodes(claim.node, 'node') : undefined;
     const [first, ...others] = [
       named,
@@ -86,20 +86,20 @@ export class Names {
       : invalid('No node fits it, so it would prove nothing.', 'Widen it, or remove it.');
   }
 
-  /** The marks of which a step wants one. */
-  step(given: unknown, depth = 0): Mark[] {
-    if (typeof given === 'string') return [this.mark({ state: given })];
+  /** The selectors of a step. A run passes the step if it passes any one of them. */
+  step(given: unknown, depth = 0): StateSelector[] {
+    if (typeof given === 'string') return [this.selector({ state: given })];
     if (!isRecord(given) || depth > MAX_NESTING)
       return invalid('A step is none.', "Write 'Layer.State', { state, event } or { anyOf: [ … ] }.");
     checkKeys(given, 'anyOf' in given ? ['anyOf'] : ['state', 'event'], 'A step', invalid);
-    if (!('anyOf' in given)) return [this.mark(given)];
+    if (!('anyOf' in given)) return [this.selector(given)];
     if (!Array.isArray(given.anyOf) || given.anyOf.length === 0)
       invalid('"anyOf" lists nothing.', 'List steps.');
     return [...given.anyOf].flatMap((one) => this.step(one, depth + 1));
   }
 
   /** A layer, a group of states or a state, with its event if it has one. */
-  mark(given: { state?: unknown; event?: unknown }): Mark {
+  selector(given: { state?: unknown; event?: unknown }): StateSelector {
     const { state: name, event } = given;
     if (typeof name !== 'string') return invalid('"state" names nothing.', "Write it like 'Terms.Ask'.");
     const [layer, path, chart] = this.#locate(name);
@@ -148,7 +148,7 @@ export class Names {
     );
   }
 
-  #inAspect(name: unknown): Target[] {
+  #inAspect(name: unknown): ExploredNode[] {
     if (typeof name !== 'string' || !this.#aspects.has(name))
       invalid(`"${name}" is no aspect.`, suggest(String(name), this.#aspects.keys()));
     return (
@@ -157,14 +157,14 @@ export class Names {
     );
   }
 
-  #underPath(prefix: unknown): Target[] {
+  #underPath(prefix: unknown): ExploredNode[] {
     if (!this.#under) {
       this.#under = new Map();
       for (const target of this.#model.nodes.values()) {
         for (const segments of target.node.path === undefined ? [] : spellingsOf(target.node.path)) {
           for (let length = 0; length <= segments.length; length++) {
             const key = segments.slice(0, length).join('/');
-            this.#under.set(key, (this.#under.get(key) ?? new Set<Target>()).add(target));
+            this.#under.set(key, (this.#under.get(key) ?? new Set<ExploredNode>()).add(target));
           }
         }
       }
