@@ -176,7 +176,7 @@ test('whenever a decision changes, the review shows a gain or a loss for that us
       differenceOf(before.document, after.document),
     );
     const groupOf = (id, where) =>
-      impacts.find(({ seats }) => seats.some(({ user, context }) => user === id && context === where));
+      impacts.find(({ affected }) => affected.some(({ user, context }) => user === id && context === where));
     for (const [id, context, action, x] of ['u', 'v'].flatMap((id) =>
       [undefined, 'p'].flatMap((context) =>
         ['read', 'edit'].flatMap((action) => [1, 2, 3].map((x) => [id, context, action, x])),
