@@ -4,6 +4,7 @@ export { type ClearanceOptions, clearance } from './clearance.js';
 export { type ConfirmOptions, confirm } from './confirm.js';
 export { type FavoriteOptions, favorite } from './favorite.js';
 export { type Balance, balance, type LimitOptions, limit, type Quota } from './limit.js';
+export { type OncePer, type OncePerOptions, oncePer } from './once-per.js';
 export { type RolesOptions, roles } from './roles.js';
 export { enrolmentOf, type StepUpOptions, stepUp } from './step-up.js';
 export type { Users } from './support/passwords.js';

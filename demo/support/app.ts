@@ -3,7 +3,7 @@ import session from 'express-session';
 import { node, weave } from 'gateweave';
 import { admin } from 'gateweave/admin';
 import { loggedOnUser } from 'gateweave/aspects';
-import { router } from 'gateweave/express';
+import { failures, replies, router } from 'gateweave/express';
 import { inspector } from 'gateweave/inspector';
 import { noticePage } from 'gateweave/nodes';
 import type { Demo } from './demo.js';
@@ -14,21 +14,14 @@ export function createApp(
   secret: string,
 ): Express {
   const cookie = { sameSite: 'lax', secure: 'auto', maxAge: 12 * 60 * 60_000 } as const;
+  const options = { store, identify: loggedOnUser(users), noticePage: noticePage('Notice', { layout }) };
   const app = express()
     .disable('x-powered-by')
     .use('/_gateweave', inspector(site))
-    .use(session({ secret, cookie, store: store.sessions, resave: false, saveUninitialized: false }));
+    .use(session({ secret, cookie, store: store.sessions, resave: false, saveUninitialized: false }))
+    .use(replies(site, options));
   if (vocabulary) app.use('/admin', admin(site, { store, users, ...vocabulary }));
-  return app
-    .use(
-      router(site, {
-        store,
-        identify: loggedOnUser(users),
-        noticePage: noticePage('Notice', { layout }),
-      }),
-    )
-    .use(notFound())
-    .use(onError);
+  return app.use(router(site, options)).use(notFound()).use(failures(), onError);
 }
 
 /** Any other address is a node whose item is never found. It is a site of its own, to keep it off the demo's map. */

@@ -50,8 +50,6 @@ export class MiddlewareCall implements Surroundings, Scope {
   passing: PromiseLike<unknown> | undefined;
   /** Where the router is mounted. */
   base: string;
-  /** Set while the layers of a node that has pages run. */
-  mayWait = false;
   #visit: HttpVisit | undefined;
   #inner: VisitState | undefined;
   #policy: Policy | undefined;
@@ -64,14 +62,22 @@ export class MiddlewareCall implements Surroundings, Scope {
     this.response = res;
     this.next = next;
     this.session = new HttpSession(req);
-    this.cookies = new Cookies(req, res);
     this.state = stateOf(req);
+    this.state.cookies ??= new Cookies(req, res);
+    this.cookies = this.state.cookies;
   }
 
   get client(): Client {
-    // An effect before a first page must know the browser that the page's reload will come from.
-    const browser = this.mayWait ? this.cookies.ensureBrowser() : this.cookies.browser;
-    return { address: this.request.ip, browser: browser && digest(browser) };
+    const { cookies } = this;
+    const isEffect = this.state.progress.runs.at(-1)?.pass.cursor.state?.kind === 'effect';
+    return {
+      address: this.request.ip,
+      get browser() {
+        // An effect before a first page has to know the browser from which that page will be reloaded.
+        const id = isEffect ? cookies.ensureBrowser() : cookies.browser;
+        return id && digest(id);
+      },
+    };
   }
 
   get authority(): PolicySource | undefined {

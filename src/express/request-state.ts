@@ -6,6 +6,7 @@ import type { NavigationNode } from '../model/declare.js';
 import type { Form, PageVisit, Problem } from '../model/visit.js';
 import type { UndoStack } from '../run/undo.js';
 import type { Recorder } from '../trace/recorder.js';
+import type { Cookies } from './cookies.js';
 
 /** A router, a guard or `replies` that a request has met. Any of them may be the first to meet a reply. */
 export interface Listener {
@@ -55,6 +56,7 @@ export class RequestState {
   progress = new FlowProgress();
   original: OriginalRequest | undefined;
   reply: ReplyState | undefined;
+  cookies: Cookies | undefined;
   readonly listeners: Listener[] = [];
   readonly passed: PassedNode[] = [];
   /** Ties together the traces of all its nodes. */

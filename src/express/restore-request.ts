@@ -35,6 +35,8 @@ export async function restoreRequest(req: Request, { request, headers }: Request
   if (lost || value !== undefined) req.body = lost ? {} : deserialize(serialize(value));
   else if (hostSetsBody) req.body = raw ?? Buffer.alloc(0);
 
+  // The stream starts afresh, without the listeners that have read the reply to its end.
+  if (req.readableEnded) for (const event of ['data', 'readable', 'end']) req.removeAllListeners(event);
   Readable.call(req);
   if (bytes?.length) req.push(bytes);
   req.push(null);

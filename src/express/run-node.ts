@@ -72,11 +72,9 @@ export async function runNode(
     earlier && !stale ? continuationOf(call, part, delivered) : undefined,
   );
   state.progress.runs.push({ woven, key, pass });
-  call.mayWait = woven.canWait;
   const running = pass.run();
   if (isPromise(running)) call.passing = running;
   const ending = isPromise(running) ? await running : running;
-  call.mayWait = false;
 
   if (ending === 'refused') return showRefusal(call, pass);
   if (state.reply) {

@@ -30,7 +30,7 @@ export interface Explanation {
 export interface Client {
   /** Express's `req.ip`. */
   readonly address?: string | undefined;
-  /** A lasting pseudonym of the browser, once it has asked for a node that has a page. */
+  /** A lasting pseudonym of the browser, once it has met a page that waits. An effect always gets one. */
   readonly browser?: string | undefined;
 }
 

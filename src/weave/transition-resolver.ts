@@ -142,8 +142,14 @@ export class TransitionResolver {
   #ask(question: (scope: AnyActorScope) => AnyMachineSnapshot): Omit<Answer, 'taken'> {
     const guardsBefore = this.#guardsAsked;
     const via: string[] = [];
+    let selfSend: Error | undefined;
     const refuseSend = (): never => {
-      throw new Error(`"${this.#name}" ${SELF_SEND.join(' ')}`);
+      selfSend = new Error(`"${this.#name}" ${SELF_SEND.join(' ')}`);
+      throw selfSend;
+    };
+    // An async action would turn that error into a rejection, which nobody waits for.
+    const failIfSent = (): void => {
+      if (selfSend) throw selfSend;
     };
     // Given the machine itself, `transition` would first start it with no visit, and run its guards on nothing.
     const logic = {
@@ -169,7 +175,7 @@ export class TransitionResolver {
       path,
       via,
       data: dataOf(snapshot),
-      actions: actions.flatMap((action) => this.#toRunnable(action)),
+      actions: actions.flatMap((action) => this.#toRunnable(action).flatMap((run) => [run, failIfSent])),
       invocation: this.#invocationAt(path, snapshot, actions),
       constant: guardsBefore === this.#guardsAsked && actions.length === 0 && !this.#hasHistory,
     };
