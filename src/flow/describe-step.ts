@@ -43,8 +43,25 @@ export interface TakenStep extends Pick<Step, 'kind' | 'state' | 'event'> {
 
 /** What tells a request's secrets: the nodes that list them, and the forms that hold them. */
 export interface Secrets {
-  readonly nodes: readonly (NavigationNode | undefined)[];
+  readonly nodes: readonly NavigationNode[];
   readonly forms: readonly unknown[];
+}
+
+/** Notes how things stand before a step. */
+export function startOfStep(
+  setting: PassSetting,
+  { data }: Cursor,
+  earlier?: Step,
+  fields?: ReplyFields,
+): StepStart {
+  const { subject, context } = setting.visit;
+  const { undoCount: undos, policyUses } = setting.inner;
+  return { earlier, fields, data, notes: copyNotes(setting), subject, context, undos, policyUses };
+}
+
+/** The notes as they are now. */
+export function copyNotes({ inner: { notes } }: PassSetting): object {
+  return notes ? { ...notes } : NOTHING;
 }
 
 /** Writes down what a later request will need of a step. */
@@ -76,7 +93,7 @@ export function describeStep(
     event,
     ...fields,
     ...(kind === 'undone' &&
-      cursor.layer.hasPages && { from: { state, data: start.data, notes: undefined } }),
+      cursor.layer.pages.length > 0 && { from: { state, data: start.data, notes: undefined } }),
     ...(keepsContext && { to: { state: cursor.state.path, data: data && { ...data, context } } }),
     ...(keepsNotes && notes && { notes }),
     ...(!isWhole && kind !== 'lasting' && { partial: true }),

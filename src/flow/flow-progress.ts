@@ -52,7 +52,7 @@ export class FlowProgress {
     const subject = last.pass.setting.visit.subject?.id;
     const parts = this.runs.flatMap(({ woven, key, pass }) => {
       if (!(pass instanceof FlowPass)) return [];
-      const flow = identifiedAs(pass.toFlow(pass === last.pass ? 'waiting' : 'shown'), subject);
+      const flow = identifiedAs(pass.toFlow(), subject);
       return { ...key, params: { ...key.params }, version: versionOf(woven), ...flow };
     });
     return [...parts, ...this.#unclaimed.map((part) => ({ ...part, depth: undefined }))];

@@ -99,9 +99,14 @@ export class LayerLog {
     return waiting || steps.length + bypassed.length > 0 ? { subject, steps, bypassed, waiting } : undefined;
   }
 
+  /** Whether the layer is going on from the answer of an earlier request. */
+  get isOnRecalledAnswer(): boolean {
+    return this.page !== undefined && !this.page.redone;
+  }
+
   /** Whether the answer that the layer is going on from has been replaced, because its page was shown again afterwards. */
   get isOnReplacedAnswer(): boolean {
-    const state = this.page?.redone ? undefined : this.page?.position.state;
+    const state = this.isOnRecalledAnswer ? this.page?.position.state : undefined;
     return (
       state !== undefined && [this.record?.waiting, ...this.#unused].some((later) => later?.state === state)
     );

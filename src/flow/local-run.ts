@@ -167,7 +167,7 @@ export class LocalRun implements Run {
     this.#request = request;
     this.#pass = pass;
     this.#flow =
-      ending === 'waiting' ? identifiedAs((pass as FlowPass).toFlow(ending), visit.subject?.id) : undefined;
+      ending === 'waiting' ? identifiedAs((pass as FlowPass).toFlow(), visit.subject?.id) : undefined;
   }
 
   async send(event: string, input: Input = NOTHING): Promise<Run> {

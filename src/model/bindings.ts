@@ -16,7 +16,7 @@ import {
 /** What happens when a machine rests in a state. A `passing` state is one in which it should never rest. */
 export type Binding =
   | { readonly kind: 'check' | 'effect'; readonly run: StateFunction }
-  | { readonly kind: 'page'; readonly page: NavigationNode; readonly withheld?: readonly string[] }
+  | { readonly kind: 'page'; readonly page: NavigationNode }
   | { readonly kind: 'final'; readonly page?: NavigationNode }
   | { readonly kind: 'goal' | 'invoke' | 'passing' };
 
@@ -74,12 +74,14 @@ function withholdSharedAnswers(
   for (const { page, asker, event, isDirect } of findSharedAnswers(chart, kinds)) {
     const cause = `${label(member)} lets both the page "${page.path}" and "${asker.path}" send "${event}", which leads to ${goalOf(member)}.`;
     const fix = `Move "${event}" down to the state that may send it.`;
-    const binding = bindings.get(page.path) as Binding & { kind: 'page' };
-    const withheld = [...(binding.withheld ?? []), event];
-    bindings.set(page.path, { ...binding, withheld });
+    // As XState forbids an inherited event, in the chart's own copy, so that what is run, drawn and checked stays the same.
+    const own = toTransitions(page.config.on?.[event]);
+    Object.assign(page.config, {
+      on: { ...page.config.on, [event]: own.length > 0 ? [...own, {}] : undefined },
+    });
     // Where the rest of the page still works, a program that started before must go on starting.
-    if (isDirect || withheld.length === eventsOf(page).length) report(cause, fix);
-    else console.warn(`Gateweave: ${cause} So the page does not offer it. ${fix}`);
+    if (isDirect || eventsOf(page).length === 0) report(cause, fix);
+    else console.warn(`Gateweave: ${cause} So the page does not inherit it. ${fix}`);
   }
 }
 

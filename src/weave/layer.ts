@@ -41,7 +41,8 @@ export class Layer {
   readonly states = new Map<string, RestingState>();
   /** Whether the machine starts in its goal, and so lets everybody pass. */
   readonly isOpen: boolean;
-  readonly hasPages: boolean;
+  /** The nodes that it shows while it waits. */
+  readonly pages: readonly NavigationNode[];
   /** Whether a flow has to remember its way, as for a page or an effect. */
   readonly isRemembered: boolean;
   /** The first resting state, once XState has shown that it is always the same. */
@@ -62,7 +63,7 @@ export class Layer {
         kind: binding.kind,
         run: 'run' in binding ? binding.run : undefined,
         page: 'page' in binding ? binding.page : undefined,
-        events: Object.freeze(eventsFor(binding, entry)),
+        events: Object.freeze(binding.kind === 'final' || binding.kind === 'goal' ? [] : eventsOf(entry)),
         status: entry.config.meta?.status,
         title: entry.config.meta?.title,
         requires: binding.kind === 'check' && isRequirement(requires) ? requires : undefined,
@@ -71,8 +72,8 @@ export class Layer {
       });
     }
     this.isOpen = bindings.get(initialOf(chart.config) ?? '')?.kind === 'goal';
-    this.hasPages = this.has('page');
-    this.isRemembered = this.hasPages || this.has('effect');
+    this.pages = [...this.states.values()].flatMap(({ kind, page }) => (kind === 'page' && page) || []);
+    this.isRemembered = this.has('page') || this.has('effect');
     if (!member.machine) this.rememberedStart = { state: this.state('Showing'), via: [] };
   }
 
@@ -147,9 +148,4 @@ export class Layer {
     this.#resolver ??= new TransitionResolver(this.member, this.chart);
     return this.#resolver;
   }
-}
-
-function eventsFor(binding: Binding, state: StateEntry): string[] {
-  if (binding.kind === 'final' || binding.kind === 'goal') return [];
-  return eventsOf(state).filter((event) => binding.kind !== 'page' || !binding.withheld?.includes(event));
 }
