@@ -91,20 +91,9 @@ export class FlowPass extends Pass {
   }
 
   protected override perform(): Awaitable<undefined> {
-    const replay = this.#replay;
-    if (!replay) {
-      if (this.cursor.layer.isRemembered) this.#start = startOfStep(this.setting, this.cursor);
-      return super.perform();
-    }
-    const earlier = replay.log.take(this.cursor.state.path, this.#subject);
-    // The earlier requests have counted these, and a long flow must not add up to the step limit.
-    if (earlier) this.steps -= 1;
-    else if (this.cursor.state.kind === 'effect' && this.#turnsBack()) return;
-    const step = (): Awaitable<undefined> => {
-      this.#start = replay.recallOrBegin(earlier);
-      return this.#start && super.perform();
-    };
-    return replay.log.isOnRecalledAnswer ? replay.watchingFields(step, () => this.#askAgain()) : step();
+    if (this.#replay) return this.#performIn(this.#replay);
+    if (this.cursor.layer.isRemembered) this.#start = startOfStep(this.setting, this.cursor);
+    return super.perform();
   }
 
   protected override follow(
@@ -179,6 +168,18 @@ export class FlowPass extends Pass {
       secrets: this.#secrets,
       notesAtEntry: this.#notesAtEntry,
     });
+  }
+
+  #performIn(replay: LayerReplay): Awaitable<undefined> {
+    const earlier = replay.log.take(this.cursor.state.path, this.#subject);
+    // The earlier requests have counted these, and a long flow must not add up to the step limit.
+    if (earlier) this.steps -= 1;
+    else if (this.cursor.state.kind === 'effect' && this.#turnsBack()) return;
+    const step = (): Awaitable<undefined> => {
+      this.#start = replay.recallOrBegin(earlier);
+      return this.#start && super.perform();
+    };
+    return replay.log.isOnRecalledAnswer ? replay.watchingFields(step, () => this.#askAgain()) : step();
   }
 
   #takeReply(seen: Question): undefined {
