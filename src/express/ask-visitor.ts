@@ -117,9 +117,9 @@ async function ask(
   flow: RequestFlow,
 ): Promise<void> {
   const { seal } = call.settings;
-  for (const listener of call.state.listeners) {
-    listener.seal.alsoOpen(seal);
-    listener.hearReplies?.();
+  for (const earlier of call.state.calls) {
+    earlier.settings.seal.alsoOpen(seal);
+    earlier.hearReplies?.();
   }
   const hidden = { [FLOW_FIELD]: await seal.seal(flow, call.binding) };
   return show(call, problem, page, { action: call.url, hidden, events: (flow.page ?? CONFIRMATION).events });

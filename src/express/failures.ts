@@ -11,14 +11,15 @@ import { hasBegun } from './response-progress.js';
  */
 export function failures(): ErrorRequestHandler {
   return function gateweave(error, req, res, next) {
-    for (const { recorder } of stateOf(req).passed) if (!recorder?.hasFailed) recorder?.fail(error, true);
+    for (const { undo, recorder } of stateOf(req).calls)
+      if (undo && !recorder?.hasFailed) recorder?.fail(error, true);
     undoRequest(req, res).then(() => next(error));
   };
 }
 
 /** Undoes the effects of all the nodes that a request has passed, last first. */
 export async function undoRequest(req: Request, res: Response): Promise<void> {
-  for (const { undo } of stateOf(req).passed.toReversed()) await undoUnlessSent(res, undo);
+  for (const { undo } of stateOf(req).calls.toReversed()) if (undo) await undoUnlessSent(res, undo);
 }
 
 /** Once content has begun to leave, the charge stands. Otherwise breaking off a download would make it free. */

@@ -55,9 +55,8 @@ export function guard(site: Site, node: NavigationNode | string, options: Router
   const gateweave: RequestHandler = (req, res, next) => {
     const route = routeOf(req, gateweave);
     const call = new MiddlewareCall(settings, '', req, res, next);
-    const hearReplies = route && (() => acceptReplies(route, gateweave, takeReply));
-    if (woven.canWait) hearReplies?.();
-    call.state.listeners.push({ seal: settings.seal, hearReplies });
+    call.hearReplies = route && (() => acceptReplies(route, gateweave, takeReply));
+    if (woven.canWait) call.hearReplies?.();
     call.record(woven);
     call.conduct(async () => {
       if (!(mayBeReply(call) && (await openReply(call, placeOf(call, route)))))
@@ -91,7 +90,7 @@ async function protect(
 ): Promise<void> {
   const { request: req } = call;
   const routerNext = req.next;
-  const body = isSafe(req.method) ? undefined : await readOriginal(req, call.response);
+  const body = isSafe(req.method) ? undefined : await readOriginal(call);
   const handler: Handler = (fail) => {
     req.next = routerNext;
     if (route) {

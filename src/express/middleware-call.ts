@@ -7,9 +7,11 @@ import { AccessDenied } from '../model/violation.js';
 import type { Client, Form, Input, Params, Problem, Subject } from '../model/visit.js';
 import type { PolicySource } from '../policy/source.js';
 import { type Actor, ambient, type Scope } from '../run/ambient.js';
+import type { Cursor } from '../run/cursor.js';
 import { isPromise, withDeadline } from '../run/deadline.js';
 import { toSubject } from '../run/live-visit.js';
 import { StoreUnavailable } from '../run/store-failure.js';
+import type { UndoStack } from '../run/undo.js';
 import { NOT_LOADED, NOTHING, NotFound, type Surroundings, VisitState } from '../run/visit-state.js';
 import { Recorder } from '../trace/recorder.js';
 import type { WovenNode } from '../weave/woven-site.js';
@@ -19,7 +21,7 @@ import { undoRequest } from './failures.js';
 import { keepPrivate } from './headers.js';
 import { HttpVisit } from './page-visit.js';
 import { NOTICES, Refusal } from './refusal.js';
-import { type ProblemPage, type RequestState, stateOf } from './request-state.js';
+import { type Call, type ProblemPage, type RequestState, stateOf } from './request-state.js';
 import { hasBegun } from './response-progress.js';
 import type { RouterSettings } from './router-options.js';
 import { sendProblem, toError } from './send-problem.js';
@@ -34,7 +36,7 @@ export interface Asked {
 }
 
 /** One call of a router, a guard or `replies`, with the ways in which Gateweave itself can answer it. */
-export class MiddlewareCall implements Surroundings, Scope {
+export class MiddlewareCall implements Surroundings, Scope, Call {
   readonly settings: RouterSettings;
   readonly request: Request;
   readonly response: Response;
@@ -48,6 +50,10 @@ export class MiddlewareCall implements Surroundings, Scope {
   recorder: Recorder | undefined;
   /** The pass that is under way, for which a trace waits if the client has left. */
   passing: PromiseLike<unknown> | undefined;
+  /** Set while the layers run. */
+  cursor: Cursor | undefined;
+  hearReplies: (() => void) | undefined;
+  undo: UndoStack | undefined;
   /** Where the router is mounted. */
   base: string;
   #visit: HttpVisit | undefined;
@@ -63,13 +69,14 @@ export class MiddlewareCall implements Surroundings, Scope {
     this.next = next;
     this.session = new HttpSession(req);
     this.state = stateOf(req);
+    this.state.calls = this.state.calls.concat(this);
     this.state.cookies ??= new Cookies(req, res);
     this.cookies = this.state.cookies;
   }
 
   get client(): Client {
     const { cookies } = this;
-    const isEffect = this.state.progress.runs.at(-1)?.pass.cursor.state?.kind === 'effect';
+    const isEffect = this.cursor?.state?.kind === 'effect';
     return {
       address: this.request.ip,
       get browser() {
@@ -184,6 +191,7 @@ export class MiddlewareCall implements Surroundings, Scope {
       },
       wovenSite,
       this.base,
+      this.state,
     );
     this.#visit = visit;
     this.#inner = inner;

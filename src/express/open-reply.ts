@@ -11,7 +11,7 @@ import { lostNotice } from './keep-request.js';
 import type { MiddlewareCall } from './middleware-call.js';
 import { NOTICES, Refusal } from './refusal.js';
 import { isCrossSite } from './request-kinds.js';
-import type { Earnings, ReplyState } from './request-state.js';
+import { type Earnings, keepState, type ReplyState } from './request-state.js';
 import { resend } from './resend.js';
 import { interceptEnd } from './response-progress.js';
 import { restoreRequest } from './restore-request.js';
@@ -132,6 +132,7 @@ async function take(
       end();
     }),
   );
+  keepState(req, state);
   state.reply = reply;
   state.original = undefined;
   await restoreRequest(req, flow);

@@ -7,6 +7,7 @@ import { LiveVisit, type VisitOptions } from '../run/live-visit.js';
 import { NOTHING, type VisitState } from '../run/visit-state.js';
 import { findNode } from '../site.js';
 import type { WovenSite } from '../weave/woven-site.js';
+import { type RequestState, STATE } from './request-state.js';
 import { localUrl } from './url.js';
 
 /** The visit at `req.visit`. */
@@ -16,12 +17,24 @@ export class HttpVisit extends LiveVisit implements PageVisit {
   readonly #inner: VisitState;
   readonly #wovenSite: WovenSite;
   readonly #base: string;
+  readonly #state: RequestState;
 
-  constructor(inner: VisitState, options: VisitOptions, wovenSite: WovenSite, base: string) {
+  constructor(
+    inner: VisitState,
+    options: VisitOptions,
+    wovenSite: WovenSite,
+    base: string,
+    state: RequestState,
+  ) {
     super(inner, options);
     this.#inner = inner;
     this.#wovenSite = wovenSite;
     this.#base = base;
+    this.#state = state;
+  }
+
+  get [STATE](): RequestState {
+    return this.#state;
   }
 
   get links(): readonly string[] {

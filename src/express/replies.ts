@@ -4,7 +4,7 @@ import { MiddlewareCall } from './middleware-call.js';
 import { mayBeReply, openReply } from './open-reply.js';
 import { protecting } from './protection.js';
 import { isSafe } from './request-kinds.js';
-import { stateOf } from './request-state.js';
+import { keepState } from './request-state.js';
 import { readOriginal } from './restore-request.js';
 import { type RouterOptions, readOptions } from './router-options.js';
 
@@ -18,12 +18,13 @@ import { type RouterOptions, readOptions } from './router-options.js';
 export function replies(site: Site, options: RouterOptions = {}): RequestHandler {
   const settings = readOptions(site, options, 'replies()');
   return protecting<RequestHandler>('replies', function gateweave(req, res, next) {
-    stateOf(req).listeners.push(settings);
-    if (isSafe(req.method)) return next();
     const call = new MiddlewareCall(settings, '', req, res, next);
+    // An application may replace `res.locals`, so the copy of an unsafe request cannot be left there.
+    keepState(isSafe(req.method) ? res.locals : req, call.state);
+    if (isSafe(req.method)) return next();
     call.conduct(async () => {
       if (mayBeReply(call) && (await openReply(call, {}))) return;
-      await readOriginal(req, res);
+      await readOriginal(call);
       next();
     });
   });

@@ -1,4 +1,4 @@
-import type { Request } from 'express';
+import type { Request, Response } from 'express';
 import { FlowProgress } from '../flow/flow-progress.js';
 import type { FlowSeal } from '../flow/flow-seal.js';
 import type { KeptRequest, RequestFlow } from '../flow/request-flow.js';
@@ -8,16 +8,13 @@ import type { UndoStack } from '../run/undo.js';
 import type { Recorder } from '../trace/recorder.js';
 import type { Cookies } from './cookies.js';
 
-/** A router, a guard or `replies` that a request has met. Any of them may be the first to meet a reply. */
-export interface Listener {
-  readonly seal: FlowSeal;
+/** A call of a router, a guard or `replies`. Any of them may be the first to meet a reply. */
+export interface Call {
+  readonly settings: { readonly seal: FlowSeal };
   /** For a guard on a route: makes that route hear POST. */
-  readonly hearReplies?: (() => void) | undefined;
-}
-
-/** A node that was passed, with what must be undone if the request fails after all. */
-export interface PassedNode {
-  readonly undo: UndoStack;
+  readonly hearReplies: (() => void) | undefined;
+  /** Set once its node is passed: what must be undone if the request fails after all. */
+  readonly undo: UndoStack | undefined;
   readonly recorder: Recorder | undefined;
 }
 
@@ -51,28 +48,38 @@ export interface ReplyState {
   forgetful?: string;
 }
 
+// V8 would learn to make a `[]` for each request in old memory, from where it keeps the whole request alive. That costs a tenth more time.
+const NO_CALLS: readonly Call[] = [];
+
 /** What all of Gateweave's middleware knows of one request. */
 export class RequestState {
   progress = new FlowProgress();
   original: OriginalRequest | undefined;
   reply: ReplyState | undefined;
   cookies: Cookies | undefined;
-  readonly listeners: Listener[] = [];
-  readonly passed: PassedNode[] = [];
+  calls = NO_CALLS;
   /** Ties together the traces of all its nodes. */
   traceId: string | undefined;
   /** Whether Gateweave has answered in place of a node. A guard further out learns here that it showed nothing. */
   intercepted = false;
 }
 
-const states = new WeakMap<Request, RequestState>();
+/** The key under which a visit, a request or `res.locals` gives the state. */
+export const STATE = Symbol('gateweave');
 
-/** The state of a request, made on first use. */
+type Holder = { readonly [STATE]?: RequestState } | undefined;
+
+/** The state of a request, or a new one. Mostly `req.visit` carries it, since both a property of `req` and a WeakMap cost more. */
 export function stateOf(req: Request): RequestState {
-  let state = states.get(req);
-  if (!state) {
-    state = new RequestState();
-    states.set(req, state);
-  }
-  return state;
+  return (
+    (req as Holder)?.[STATE] ??
+    (req.visit as Holder)?.[STATE] ??
+    (req.res?.locals as Holder)?.[STATE] ??
+    new RequestState()
+  );
+}
+
+/** Keeps a state for later middleware where there is no visit to carry it. Logging the holder does not show it. */
+export function keepState(holder: Request | Response['locals'], state: RequestState): void {
+  Object.defineProperty(holder, STATE, { value: state, configurable: true });
 }

@@ -3,12 +3,12 @@ import { Readable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { deserialize, serialize } from 'node:v8';
-import type { Request, Response } from 'express';
+import type { Request } from 'express';
 import type { RequestFlow } from '../flow/request-flow.js';
 import { isRecord } from '../model/statechart.js';
 import { type Body, readBody, replaceBody } from './body.js';
 import { copyRequest, inputOf, OWN_HEADER, typeOf } from './keep-request.js';
-import { stateOf } from './request-state.js';
+import type { MiddlewareCall } from './middleware-call.js';
 
 /**
  * Turns a reply into the request that began its flow. It stays the same object, because express-session and the like have tied the
@@ -50,8 +50,7 @@ export async function restoreRequest(req: Request, { request, headers }: Request
  * Reads the body of an unsafe request. The first of Gateweave's middleware to do so also notes the request, in case a page comes. If it is
  * being sent again, that middleware puts back the parsed body, which would otherwise have been through the application's changes twice.
  */
-export async function readOriginal(req: Request, res: Response): Promise<Body> {
-  const state = stateOf(req);
+export async function readOriginal({ request: req, response: res, state }: MiddlewareCall): Promise<Body> {
   const { request, headers = {} } = (state.reply && state.progress.earlier) ?? {};
   if (request && !state.original) {
     state.original = { request, headers };

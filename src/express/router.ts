@@ -31,7 +31,6 @@ export function router(site: Site, options: RouterOptions = {}): RequestHandler 
   const table = new RouteTable(settings.wovenSite.nodes.values());
   return protecting<RequestHandler>(site, function gateweave(req, res, next) {
     const call = new MiddlewareCall(settings, req.baseUrl, req, res, next);
-    call.state.listeners.push(settings);
     call.conduct(() => route(call, table));
   });
 }
@@ -50,7 +49,7 @@ async function route(call: MiddlewareCall, table: RouteTable): Promise<void> {
   }
   if (!found) return call.next();
 
-  const body = isSafe(method) ? undefined : await readOriginal(req, res);
+  const body = isSafe(method) ? undefined : await readOriginal(call);
   if (body?.raw && body.value === undefined) throw body.input;
   if (body) req.body = body.value ?? req.body ?? {};
   const { woven, params } = found;

@@ -11,7 +11,7 @@ export type Handler = (next: NextFunction) => unknown;
 /** Runs the handler, and undoes the request's effects unless the node really is shown. */
 export async function runHandler(call: MiddlewareCall, undo: UndoStack, handler: Handler): Promise<void> {
   const { request: req, response: res, state, recorder } = call;
-  state.passed.push({ undo, recorder });
+  call.undo = undo;
   if (undo.size > 0) {
     if (res.closed || req.socket.destroyed) {
       recorder?.fail('the client had left', false);

@@ -8,7 +8,7 @@ import {
 import { subjectNotKept } from '../flow/flow-errors.js';
 import { type Continuation, createPass, type FlowPass } from '../flow/flow-pass.js';
 import { FlowProgress, versionOf } from '../flow/flow-progress.js';
-import { isSameSession, type Part, type PartKey, type RequestFlow, STALE } from '../flow/request-flow.js';
+import { isSameSession, type Part, type RequestFlow, STALE } from '../flow/request-flow.js';
 import type { Params } from '../model/visit.js';
 import { isPromise } from '../run/deadline.js';
 import type { Pass } from '../run/pass.js';
@@ -56,9 +56,8 @@ export async function runNode(
   const hasMemory = woven.canWait || woven.hasEffects;
   const restarted =
     hasMemory && req.method === 'GET' && call.cookies.mayHaveTicket && (await takeTickets(call, woven));
-  const key: PartKey = { node: woven.node.name, method: req.method, params };
   const { earlier } = state.progress;
-  const part = earlier && state.progress.claim(key);
+  const part = earlier && state.progress.claim({ node: woven.node.name, method: req.method, params });
   const stale = earlier && whyStale(call, earlier, woven, part);
   if (stale && state.reply) return startAgain(call, earlier, stale);
   if (stale) state.progress = new FlowProgress();
@@ -71,18 +70,20 @@ export async function runNode(
     setting,
     earlier && !stale ? continuationOf(call, part, delivered) : undefined,
   );
-  state.progress.runs.push({ woven, key, pass });
+  call.cursor = pass.cursor;
   const running = pass.run();
   if (isPromise(running)) call.passing = running;
   const ending = isPromise(running) ? await running : running;
+  call.cursor = undefined;
 
   if (ending === 'refused') return showRefusal(call, pass);
+  state.progress.addRun(woven, pass);
   if (state.reply) {
     if (earlier?.request && isOtherSender(earlier.request, pass)) {
       await inner.undo.unwind();
       throw new Refusal(NOTICES.otherSender);
     }
-    if (delivered && forgetsSubject(delivered, pass as FlowPass)) state.reply.forgetful = key.node;
+    if (delivered && forgetsSubject(delivered, pass as FlowPass)) state.reply.forgetful = visit.node;
     if (state.reply.forgetful && ending !== 'shown') throw subjectNotKept(state.reply.forgetful);
     if (!state.progress.isUndelivered && ending === 'shown') state.reply.earnings = {};
   }

@@ -65,7 +65,10 @@ export class FlowPass extends Pass {
     const records = this.#records.map((record, at) =>
       record && at !== depth ? { ...record, steps: stepsToRecall(record.steps) } : record,
     );
-    if (leaks(contextsIn({ records }), this.#secrets, contextsIn(this.#continuation.flow)))
+    if (
+      records.length > 0 &&
+      leaks(contextsIn({ records }), this.#secrets, contextsIn(this.#continuation.flow))
+    )
       throw contextLeak(this.setting.visit.node);
     return { records, depth };
   }
