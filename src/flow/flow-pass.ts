@@ -87,7 +87,7 @@ export class FlowPass extends Pass {
       const standing = this.depth !== flow.depth ? 'around' : redirected ? 'passed' : 'waiting';
       this.#replay = this.#replayOf(new LayerLog(flow.records[this.depth], standing));
     }
-    if (layer.rememberedStart) return super.enter(layer);
+    if (layer.rememberedStart || layer.pages.length === 0) return super.enter(layer);
     this.cursor.layer = layer;
     this.cursor.data = undefined;
     this.#layer.start();
@@ -109,8 +109,7 @@ export class FlowPass extends Pass {
     if (start?.earlier?.event !== event) this.cursor.repeating = undefined;
     super.follow(state, event, promised);
     this.#start = this.cursor.repeating = undefined;
-    const isForgettable = !this.#replay && state.kind === 'check' && this.cursor.state.kind === 'goal';
-    if (start && !isForgettable) this.#layer.ran(state, event, start, policyUses);
+    if (start && this.#isWorthKeeping(state, start)) this.#layer.ran(state, event, start, policyUses);
   }
 
   protected override atPage(): Awaitable<Ending | undefined> {
@@ -171,6 +170,13 @@ export class FlowPass extends Pass {
       secrets: this.#secrets,
       notesAtEntry: this.#notesAtEntry,
     });
+  }
+
+  /** A layer that shows no page asks all its checks anew and redoes what was undone, so only its lasting effects need remembering. */
+  #isWorthKeeping({ kind }: RestingState, start: StepStart): boolean {
+    const { layer, state: next } = this.cursor;
+    if (layer.pages.length === 0) return kind === 'effect' && this.setting.inner.undoCount === start.undos;
+    return this.#replay !== undefined || kind !== 'check' || next.kind !== 'goal';
   }
 
   #performIn(replay: LayerReplay): Awaitable<undefined> {
