@@ -119,6 +119,7 @@ async function ask(
   const { seal } = call.settings;
   for (const earlier of call.state.calls) {
     earlier.settings.seal.alsoOpen(seal);
+    earlier.settings.servers.set(flow.node, call.settings.servers.get(flow.node));
     earlier.hearReplies?.();
   }
   const hidden = { [FLOW_FIELD]: await seal.seal(flow, call.binding) };

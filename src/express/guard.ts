@@ -42,16 +42,7 @@ export function guard(site: Site, node: NavigationNode | string, options: Router
       `Nothing protects "${woven.node.name}", so its guard would admit everyone. Put it in an aspect, or say public: true.`,
     );
   }
-  const placeOf = (
-    { request: req, response: res }: MiddlewareCall,
-    route: ExpressRoute | undefined,
-  ): ReplyPlace => ({
-    ownNode: (progress, method) =>
-      progress.find({ node: woven.node.name, method, params: paramsOf(req, route) })?.depth === undefined
-        ? undefined
-        : (next) => gateweave(req, res, next),
-    answersGet: () => !route || Boolean(route.methods.get ?? route.methods._all),
-  });
+  settings.servers.set(woven.node.name, settings);
   const gateweave: RequestHandler = (req, res, next) => {
     const route = routeOf(req, gateweave);
     const call = new MiddlewareCall(settings, '', req, res, next);
@@ -59,8 +50,7 @@ export function guard(site: Site, node: NavigationNode | string, options: Router
     if (woven.canWait) call.hearReplies?.();
     call.record(woven);
     call.conduct(async () => {
-      if (!(mayBeReply(call) && (await openReply(call, placeOf(call, route)))))
-        await protect(call, woven, route);
+      if (!(mayBeReply(call) && (await openReply(call, placeOf(route))))) await protect(call, woven, route);
     });
   };
   /** Listens for replies on a route whose guard was given another method. */
@@ -69,13 +59,17 @@ export function guard(site: Site, node: NavigationNode | string, options: Router
     if (!mayBeReply(call)) return next();
     call.record(woven);
     call.conduct(async () => {
-      if (await openReply(call, placeOf(call, req.route))) return;
+      if (await openReply(call, placeOf(req.route))) return;
       if (woven.canWait) refuseIfTooLarge(req, await readBody(req, res));
       next();
     });
   };
   protecting('replies', takeReply);
   return protecting('guard', gateweave) as Guard;
+}
+
+function placeOf(route: ExpressRoute | undefined): ReplyPlace {
+  return { answersGet: () => !route || Boolean(route.methods.get ?? route.methods._all) };
 }
 
 /** Under a prefix, the rest of the path tells one item from another. */

@@ -127,10 +127,10 @@ export class MiddlewareCall implements Surroundings, Scope, Call {
 
   /** Traces this request for the site's observers, if there are any. A later call takes the place of an earlier one. */
   record({ layers }: WovenNode): void {
-    const { observers } = this.settings.wovenSite;
+    const { observers, secretFields } = this.settings.wovenSite;
     if (observers.size === 0) return;
     const { request: req, response: res, state } = this;
-    const recorder = new Recorder(layers);
+    const recorder = new Recorder(layers, secretFields);
     const describe = describeRequest(req, res, state.reply ? 'POST' : req.method);
     state.traceId ??= recorder.id;
     recorder.fields = state.progress.reply?.input;

@@ -1,4 +1,4 @@
-import type { NextFunction, Request } from 'express';
+import type { Request } from 'express';
 import { FlowProgress } from '../flow/flow-progress.js';
 import { claimsRequest, type OpenedFlow } from '../flow/flow-seal.js';
 import { checkOffer } from '../flow/local-run.js';
@@ -7,7 +7,6 @@ import type { Input } from '../model/visit.js';
 import { withDeadline } from '../run/deadline.js';
 import { FLOW_FIELD, followTicket, startAgain } from './ask-visitor.js';
 import { BODY_LIMIT, type Body, isForm, isJson, readBody } from './body.js';
-import { lostNotice } from './keep-request.js';
 import type { MiddlewareCall } from './middleware-call.js';
 import { NOTICES, Refusal } from './refusal.js';
 import { isCrossSite } from './request-kinds.js';
@@ -15,6 +14,7 @@ import { type Earnings, keepState, type ReplyState } from './request-state.js';
 import { resend } from './resend.js';
 import { interceptEnd } from './response-progress.js';
 import { restoreRequest } from './restore-request.js';
+import { runNodesAlone } from './run-nodes-alone.js';
 
 /** What a router or guard knows of the URL at which it meets a reply. `replies` knows none of it. */
 export interface ReplyPlace {
@@ -22,8 +22,6 @@ export interface ReplyPlace {
   readonly isElsewhere?: boolean;
   /** Whether the URL answers GET, so that a flow can start again there. */
   readonly answersGet?: (() => boolean) | undefined;
-  /** If the node that waits is its own: the way to run it from here. */
-  readonly ownNode?: (progress: FlowProgress, method: string) => ((next: NextFunction) => void) | undefined;
 }
 
 type Earned = Earnings & { readonly session: string | undefined };
@@ -74,7 +72,7 @@ export async function openReply(call: MiddlewareCall, place: ReplyPlace): Promis
   state.progress = new FlowProgress(flow, flow.page && { event: event as string, input });
   await settings.doubleClicks.run(
     body.input,
-    () => take(call, opened, event, place),
+    () => take(call, opened, event),
     (earned) => repeat(call, flow, earned),
   );
   return true;
@@ -106,7 +104,6 @@ async function take(
   call: MiddlewareCall,
   { flow, seal }: OpenedFlow,
   event: unknown,
-  place: ReplyPlace,
 ): Promise<Earned | undefined> {
   const { request: req, response: res, state } = call;
   const stale = whyStale(call, flow);
@@ -136,11 +133,7 @@ async function take(
   state.reply = reply;
   state.original = undefined;
   await restoreRequest(req, flow);
-  // A request without its body never gets to a handler, and the application's middleware might refuse it before the page has its answer.
-  const lost = flow.request?.lost;
-  const runHere = lost && place.ownNode?.(state.progress, req.method);
-  if (lost && runHere)
-    runHere((error?: unknown) => (error ? call.next(error) : call.fail(new Refusal(lostNotice(lost)))));
+  if (flow.request?.lost) runNodesAlone(call, flow.parts, flow.request.lost);
   else resend(req, res);
   return earned;
 }

@@ -10,7 +10,7 @@ import { type RouterOptions, readOptions } from './router-options.js';
 
 /**
  * Opens the replies to all pages before any route sees them, so that no middleware after it runs twice. Mount it after express-session and
- * before your body parsers, with the options of your router and guards.
+ * your authentication, and before your body parsers, with the options of your router and guards.
  *
  * @example
  * app.use(session({ secret, resave: false, saveUninitialized: false }), replies(site, { store }));

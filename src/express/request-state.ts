@@ -10,7 +10,7 @@ import type { Cookies } from './cookies.js';
 
 /** A call of a router, a guard or `replies`. Any of them may be the first to meet a reply. */
 export interface Call {
-  readonly settings: { readonly seal: FlowSeal };
+  readonly settings: { readonly seal: FlowSeal; readonly servers: Map<string, unknown> };
   /** For a guard on a route: makes that route hear POST. */
   readonly hearReplies: (() => void) | undefined;
   /** Set once its node is passed: what must be undone if the request fails after all. */
@@ -44,6 +44,8 @@ export interface ReplyState {
   /** The session's id before the reply had any effect. Undefined until a middleware has found the flow's session to be this one. */
   sessionId: string | undefined;
   earnings?: Earnings | undefined;
+  /** Whether a parsed body has been put back. */
+  hasBody?: boolean;
   /** The node whose layer has set a subject that no session keeps. */
   forgetful?: string;
 }

@@ -21,7 +21,11 @@ export async function restoreRequest(req: Request, { request, headers }: Request
   for (const name of ['body', '_body', 'originalMethod', 'visit']) Reflect.deleteProperty(req, name);
   for (const name of Object.keys(req.headers)) if (OWN_HEADER.test(name)) delete req.headers[name];
   const { method = 'GET', originalMethod, raw, value, lost } = request ?? {};
-  Object.assign(req, { method }, originalMethod && { originalMethod });
+  // An override that is in the URL or a header happens again by itself. One that was in the body has been taken out of it.
+  const overridesAgain =
+    /[?&]_method=/.test(req.originalUrl) || Object.keys(headers).some((name) => /^x-.*method/.test(name));
+  if (originalMethod && overridesAgain && !lost) req.method = originalMethod;
+  else Object.assign(req, { method }, originalMethod && { originalMethod });
   Object.assign(
     req.headers,
     Object.fromEntries(Object.entries(headers).filter(([, text]) => text !== undefined)),
@@ -52,23 +56,26 @@ export async function restoreRequest(req: Request, { request, headers }: Request
  */
 export async function readOriginal({ request: req, response: res, state }: MiddlewareCall): Promise<Body> {
   const { request, headers = {} } = (state.reply && state.progress.earlier) ?? {};
-  if (request && !state.original) {
-    state.original = { request, headers };
-    if (request.value !== undefined && !isPartOf(req.body, request.value))
-      req.body = deserialize(serialize(request.value));
+  if (request) state.original ??= { request, headers };
+  if (state.reply && request?.value !== undefined && req.readableEnded && !state.reply.hasBody) {
+    state.reply.hasBody = true;
+    req.body = keptBody(deserialize(serialize(request.value)), req.body);
   }
   const body = await readBody(req, res);
-  state.original ??= copyRequest(req, body);
+  // What Gateweave cannot read, such as text, a parser further on may have read by now.
+  const isBetter = !state.reply && state.original?.request.lost === 'unreadable' && body.whole;
+  if (!state.original || isBetter) state.original = copyRequest(req, body);
   return body;
 }
 
-/** A field that the application now takes out, as from somebody who has lost a role, must stay out. */
-function isPartOf(part: unknown, whole: unknown): boolean {
-  return (
-    isRecord(part) &&
-    isRecord(whole) &&
-    Object.entries(part).every(([name, one]) => isDeepStrictEqual(one, whole[name]))
-  );
+/** The kept body. If the application has only taken fields out of it this time, as for somebody who has lost a role, they stay out. */
+function keptBody(kept: unknown, now: unknown): unknown {
+  if (!isRecord(kept) || !isRecord(now) || Buffer.isBuffer(kept)) return kept;
+  if (Object.entries(now).some(([name, value]) => !isDeepStrictEqual(value, kept[name]))) return kept;
+  // A form cannot carry an empty list, so nobody has taken that out.
+  for (const [name, value] of Object.entries(kept))
+    if (!Object.hasOwn(now, name) && pairsOf(value).length > 0) delete kept[name];
+  return kept;
 }
 
 function declare({ headers }: Request, bytes: Buffer): void {
@@ -84,7 +91,8 @@ function declare({ headers }: Request, bytes: Buffer): void {
 
 /** Writes a parsed body as bytes again, for the parser that stands before Gateweave and will read it once more. */
 function encode(value: unknown, type: ReturnType<typeof typeOf>): Buffer | undefined {
-  if (typeof value === 'string' || Buffer.isBuffer(value)) return Buffer.from(value);
+  const isText = typeof value === 'string' && (type !== 'json' || /^\s*[[{]/.test(value));
+  if (isText || Buffer.isBuffer(value)) return Buffer.from(value);
   if (value === undefined || type === undefined) return undefined;
   try {
     return Buffer.from(type === 'json' ? JSON.stringify(value) : String(new URLSearchParams(pairsOf(value))));

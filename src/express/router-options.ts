@@ -30,13 +30,18 @@ export interface RouterSettings extends Pick<RouterOptions, 'identify' | 'notice
   readonly trustedOrigins: readonly string[];
   readonly flowLifetime: number;
   readonly seal: FlowSeal;
+  /** By node: the settings of the router or guard that serves it. */
+  readonly servers: Map<string, RouterSettings>;
   readonly doubleClicks: DoubleClicks<Earnings & { readonly session: string | undefined }>;
 }
 
 const KEYS = ['store', 'identify', 'noticePage', 'trustedOrigins', 'flowLifetime'];
 
 // A site's router and guards share these, so that any of them can take a reply to another's page.
-const shared = new WeakMap<WovenSite, { flows: MemoryFlows; doubleClicks: RouterSettings['doubleClicks'] }>();
+const shared = new WeakMap<
+  WovenSite,
+  Pick<RouterSettings, 'doubleClicks' | 'servers'> & { flows: MemoryFlows }
+>();
 
 /** Checks the options, so that a mistake stops the server from starting. */
 export function readOptions(site: Site, options: RouterOptions, owner: string): RouterSettings {
@@ -60,7 +65,11 @@ export function readOptions(site: Site, options: RouterOptions, owner: string): 
       );
     }
   }
-  const common = shared.get(wovenSite) ?? { flows: new MemoryFlows(), doubleClicks: new DoubleClicks() };
+  const common = shared.get(wovenSite) ?? {
+    flows: new MemoryFlows(),
+    doubleClicks: new DoubleClicks(),
+    servers: new Map(),
+  };
   shared.set(wovenSite, common);
   const seal = new FlowSeal(store?.flows ?? common.flows, wovenSite.timeLimit);
   return {
@@ -70,6 +79,7 @@ export function readOptions(site: Site, options: RouterOptions, owner: string): 
     trustedOrigins: [...trustedOrigins],
     flowLifetime,
     seal,
+    servers: common.servers,
     doubleClicks: common.doubleClicks,
   };
 }

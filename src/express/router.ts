@@ -4,7 +4,7 @@ import { quoted } from '../model/problems.js';
 import type { Site } from '../site.js';
 import { readBody } from './body.js';
 import { MiddlewareCall } from './middleware-call.js';
-import { mayBeReply, openReply, type ReplyPlace, refuseIfTooLarge } from './open-reply.js';
+import { mayBeReply, openReply, refuseIfTooLarge } from './open-reply.js';
 import { toParams } from './page-visit.js';
 import { protecting } from './protection.js';
 import { isSafe } from './request-kinds.js';
@@ -28,6 +28,7 @@ export function router(site: Site, options: RouterOptions = {}): RequestHandler 
       `These nodes have a path and no "show": ${quoted(blank)}. Add it, or drop the path and use guard().`,
     );
   }
+  for (const { name, path } of site.nodes) if (path !== undefined) settings.servers.set(name, settings);
   const table = new RouteTable(settings.wovenSite.nodes.values());
   return protecting<RequestHandler>(site, function gateweave(req, res, next) {
     const call = new MiddlewareCall(settings, req.baseUrl, req, res, next);
@@ -44,7 +45,8 @@ async function route(call: MiddlewareCall, table: RouteTable): Promise<void> {
   const likely = found ?? waiter;
   if (likely) call.record(likely.woven);
   if (mayBeReply(call) && (likely || call.cookies.mayHaveFlow)) {
-    if (await openReply(call, placeOf(call, table, likely === undefined))) return;
+    const answersGet = (): boolean => table.find(path, ({ methods }) => methods.has('GET')) !== undefined;
+    if (await openReply(call, likely ? { answersGet } : { isElsewhere: true })) return;
     if (waiter) refuseIfTooLarge(req, await readBody(req, res));
   }
   if (!found) return call.next();
@@ -58,24 +60,4 @@ async function route(call: MiddlewareCall, table: RouteTable): Promise<void> {
     return (woven.node.show as Show)(req, res, next);
   };
   return runNode(call, { woven, params: toParams(params), body, handler });
-}
-
-function placeOf(call: MiddlewareCall, table: RouteTable, isElsewhere: boolean): ReplyPlace {
-  const { request: req, response: res } = call;
-  const nodeFor = (method: string): ReturnType<RouteTable['find']> =>
-    table.find(req.path, ({ methods }) => methods.has(method));
-  return {
-    isElsewhere,
-    answersGet: isElsewhere ? undefined : () => nodeFor('GET') !== undefined,
-    ownNode(progress, method) {
-      const found = nodeFor(method);
-      const part =
-        found && progress.find({ node: found.woven.node.name, method, params: toParams(found.params) });
-      if (part?.depth === undefined) return undefined;
-      return (next) => {
-        const again = new MiddlewareCall(call.settings, req.baseUrl, req, res, next);
-        again.conduct(() => route(again, table));
-      };
-    },
-  };
 }

@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
+import { serialize } from 'node:v8';
 import type { Pass } from '../run/pass.js';
 import type { WovenNode } from '../weave/woven-site.js';
 import { digest } from './digest.js';
-import { type Flow, identifiedAs, type Reply } from './flow.js';
+import { type Flow, identifiedAs, type Reply, type Step } from './flow.js';
 import { FlowPass } from './flow-pass.js';
 import type { KeptRequest, Part, PartKey, RequestFlow } from './request-flow.js';
 
@@ -32,16 +33,11 @@ export class FlowProgress {
     return this.reply !== undefined && this.#unclaimed.some(({ depth }) => depth !== undefined);
   }
 
-  /** The part that a router or guard would get. A node that is met twice has two. */
-  find({ node, method, params }: PartKey): Part | undefined {
-    return this.#unclaimed.find(
-      (part) => part.node === node && part.method === method && isDeepStrictEqual(part.params, { ...params }),
+  /** Hands out a router's or guard's part, once. A node that is met twice has two. */
+  claim({ node, method, params }: PartKey): Part | undefined {
+    const part = this.#unclaimed.find(
+      (one) => one.node === node && one.method === method && isDeepStrictEqual(one.params, { ...params }),
     );
-  }
-
-  /** Hands out a part, once. */
-  claim(key: PartKey): Part | undefined {
-    const part = this.find(key);
     this.#unclaimed = this.#unclaimed.filter((one) => one !== part);
     return part;
   }
@@ -58,7 +54,13 @@ export class FlowProgress {
     const parts = this.runs.flatMap(({ woven, node, method, params, flow }) => {
       if (flow instanceof Error) throw flow;
       return flow
-        ? { node, method, params: { ...params }, version: versionOf(woven), ...identifiedAs(flow, subject) }
+        ? {
+            node,
+            method,
+            params: { ...params },
+            version: versionOf(woven),
+            ...identifiedAs(flow.depth === undefined ? withoutLiveNotes(flow) : flow, subject),
+          }
         : [];
     });
     return [...parts, ...this.#unclaimed.map((part) => ({ ...part, depth: undefined }))];
@@ -76,6 +78,22 @@ export class FlowProgress {
 /** Changes whenever the layers of a node, or their rules, do. */
 export function versionOf({ layers }: WovenNode): string {
   return digest(...layers.map(({ fingerprint }) => fingerprint)).slice(0, 22);
+}
+
+/** A guard that has been passed may have left a logger or the like in its notes. That is no reason to fail a later guard's page. */
+function withoutLiveNotes({ records }: Flow): Flow {
+  const canBeCopied = ([, note]: [string, unknown]): boolean => {
+    try {
+      return serialize(note).length > 0;
+    } catch {
+      return false;
+    }
+  };
+  const clean = (step: Step): Step =>
+    step.notes
+      ? { ...step, notes: Object.fromEntries(Object.entries(step.notes).filter(canBeCopied)) }
+      : step;
+  return { records: records.map((record) => record && { ...record, steps: record.steps.map(clean) }) };
 }
 
 /** What could not be kept is a fault only if a page comes after all. */

@@ -31,7 +31,7 @@ export class LayerLog {
     this.#unused = [...(record?.steps ?? []), ...(record?.bypassed ?? [])];
   }
 
-  /** The earlier step at this state. Only a lasting effect that read no field is looked for beyond the next page. */
+  /** The earlier step at this state. Beyond the next page only a lasting effect is looked for, unless another answer has led here and it read fields. */
   take(state: string, subject: string | undefined): Step | undefined {
     const trusted = holdsFor(this.record, subject);
     const nextPage = this.#unused.findIndex(({ kind }) => kind === 'page');
@@ -39,7 +39,7 @@ export class LayerLog {
       (step, at) =>
         step.state === state &&
         (trusted || (subject === undefined && step.anonymous === true)) &&
-        (nextPage < 0 || at < nextPage || outlastsPages(step)),
+        (nextPage < 0 || at < nextPage || outlastsPages(step) || (step.kind === 'lasting' && !this.page)),
     );
     return index < 0 ? undefined : this.#unused.splice(index, 1)[0];
   }

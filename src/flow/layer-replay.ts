@@ -16,7 +16,7 @@ import { holdsFor, type Question, type Reply, type Step } from './flow.js';
 import { markedWithSecret, secretNeededAgain } from './flow-errors.js';
 import type { LayerLog } from './layer-log.js';
 import { goneForm, namesOf, ReplyFields } from './reply-fields.js';
-import { isExempt, isSameQuestion, readsFields } from './resume-rules.js';
+import { cannotRunAgain, isExempt, isSameQuestion, readsFields } from './resume-rules.js';
 
 /** The state and the event of the step that starts a layer. */
 const START = '';
@@ -73,7 +73,7 @@ export class LayerReplay {
     const { cursor } = this.#in;
     const shared = this.log.retried(cursor.position, earlier);
     if (shared) return this.#recall({ kind: 'retry', state: shared.state, event: shared.event });
-    if (earlier && earlier.kind !== 'retry' && (earlier.kind === 'lasting' || this.#isExempt(earlier)))
+    if (earlier && earlier.kind !== 'retry' && (this.#isExempt(earlier) || cannotRunAgain(earlier)))
       return this.#recall(earlier);
     const start = this.#begin(earlier);
     if (cursor.state.kind === 'invoke') this.#preparePromise(start);

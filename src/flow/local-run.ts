@@ -105,7 +105,7 @@ function finish(request: LocalRequest, pass: Pass): Awaitable<LocalRun> {
 }
 
 async function recordRun(request: LocalRequest): Promise<LocalRun> {
-  const recorder = new Recorder(request.woven.layers);
+  const recorder = new Recorder(request.woven.layers, request.wovenSite.secretFields);
   recorder.flow = request.continuation?.flowId ?? recorder.id;
   recorder.fields = request.continuation?.reply?.input;
   const pass = begin(request, { ...request.surroundings, recorder });

@@ -12,13 +12,19 @@ export function readsFields({ fields, lacksField }: Step): boolean {
   return lacksField === true || Object.keys(fields ?? {}).length > 0;
 }
 
+/** Whether a step's function must not run again, or needs a field that is gone. */
+export function cannotRunAgain({ kind, lacksField }: Step): boolean {
+  return kind === 'lasting' || (kind === 'check' && lacksField === true);
+}
+
 /**
  * Whether an earlier step leads where it led before, with nothing asked again. These are all the exceptions to "resuming checks again".
  * `sameQuestion` says that the last page would be shown today as it was then.
  */
 export function isExempt(step: Step, standing: Standing, sameQuestion: boolean): boolean {
   if (step.kind === 'undone' || !step.to) return false;
-  if (step.lacksField) return true;
+  // Such a check or effect keeps its event, but a guard on the way from it that consults the policy is asked again.
+  if (step.lacksField) return !(step.recheckContext && (step.kind === 'check' || step.kind === 'lasting'));
   if (step.recheck || step.identifies) return false;
   // The answer to one riddle must not be held against the next, nor a voucher checked again once it is redeemed.
   if (readsFields(step) && (!sameQuestion || step.settled)) return true;

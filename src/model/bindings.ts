@@ -70,8 +70,7 @@ function withholdSharedAnswers(
   bindings: Map<string, Binding>,
   report: Report,
 ): void {
-  const kinds = new Map([...bindings].map(([path, { kind }]) => [path, kind]));
-  for (const { page, asker, event, isDirect } of findSharedAnswers(chart, kinds)) {
+  for (const { page, asker, event, isDirect } of findSharedAnswers(chart, bindings)) {
     const cause = `${label(member)} lets both the page "${page.path}" and "${asker.path}" send "${event}", which leads to ${goalOf(member)}.`;
     const fix = `Move "${event}" down to the state that may send it.`;
     // As XState forbids an inherited event, in the chart's own copy, so that what is run, drawn and checked stays the same.

@@ -15,7 +15,7 @@ const HARMLESS =
   /secret(ar|ion|ive)\w*|tokeni[sz]\w*|tokenomics|passwordless|credential+ing|\b([cx]srf|authenticity) token\b|\b(max|total) tokens\b|\btoken (count|limit)\b|\b(boarding|day|season) pass\b|\bpass (mark|rate)\b|\bmap pin\b|\bcookies? (consent|banner)\b/g;
 /** Most codes name a thing, as a course's does. These words say that one proves something. */
 const PROVING_WORD =
-  /\b(verif\w*|confirm\w*|validation|activation|auth|authent\w+|oauth|security|secure|access|recovery|backup|reset|unlock|invit\w+|log ?[io]n|sign ?[iu][np]|one ?time|single use|[tw]?fa|factor|step|sms|text|e?mail\w*|phone|device|pairing|challenge|magic|door|card|gift|voucher|redeem|redemption|new|old|current|temp|temporary|user|your)(?=codes?\b|\b)/;
+  /\b(verif\w*|confirm\w*|validation|activation|auth|authent\w+|oauth|security|secure|access|recovery|backup|reset|unlock|invit\w+|log ?[io]n|sign ?[iu][np]|one ?time|single use|[tw]?fa|factor|step|sms|text|e?mail\w*|phone|device|pairing|challenge|magic|door|card|gift|voucher|redeem|redemption|new|old|current|temp|temporary|user|your|value|input|field|digits?|enter\w*|typed|emergency|scratch|tan)(?=codes?\b|\b)/;
 const MAYBE_SECRET =
   /hash|salt|sess|signature|jwt|bearer|nonce|saml|_flow|[cx]srf|captcha|turnstile|auth(?!or)|card ?(number|no)|pass($|[^a-z])|(^|[^a-z])(sid|sig|keys?|codes?)($|[^a-z])/;
 
@@ -30,7 +30,8 @@ const lastPartOf = (name: string): string => name.split(/[[\].]/).findLast((part
 /** Whether the name of a field says that it holds a password, a code or a token. */
 export function isSecretName(name: string): boolean {
   const words = wordsOf(name).replace(HARMLESS, '');
-  if (SECRET_WORD.test(words) || /^codes?$/.test(wordsOf(lastPartOf(name)))) return true;
+  if (SECRET_WORD.test(words) || name.split(/[[\].]/).some((part) => /^codes?$/.test(wordsOf(part))))
+    return true;
   return /codes?\b/.test(words) && PROVING_WORD.test(wordsOf(lastPartOf(name)));
 }
 

@@ -1,4 +1,5 @@
 import {
+  actionsOf,
   builtInType,
   eventsOf,
   initialOf,
@@ -23,12 +24,13 @@ export interface SharedAnswer {
   readonly isDirect: boolean;
 }
 
+type Bindings = ReadonlyMap<string, { readonly kind: string; readonly run?: unknown }>;
 type Handled = readonly [handler: StateEntry, transition: TransitionConfig];
 
-/** Finds them all. A shared `cancel`, or a `restart` that leads back before the page, is none. `kinds` has each innermost state's kind, by path. */
-export function findSharedAnswers(chart: Statechart, kinds: ReadonlyMap<string, string>): SharedAnswer[] {
+/** Finds them all. A shared `cancel`, or a `restart` that leads back before the page, is none. */
+export function findSharedAnswers(chart: Statechart, bindings: Bindings): SharedAnswer[] {
   const ofKind = (...wanted: string[]): StateEntry[] =>
-    [...chart.states.values()].filter(({ path }) => wanted.includes(kinds.get(path) ?? ''));
+    [...chart.states.values()].filter(({ path }) => wanted.includes(bindings.get(path)?.kind ?? ''));
   const [goal] = ofKind('goal');
   return ofKind('page').flatMap((page) =>
     eventsOf(page).flatMap((event) => {
@@ -38,7 +40,7 @@ export function findSharedAnswers(chart: Statechart, kinds: ReadonlyMap<string, 
         const shared = inherited.filter(([handler]) => own.includes(handler));
         return (
           shared.length > 0 &&
-          getsPast({ chart, kinds, page, asker: state, event, goal: goal as StateEntry }, shared)
+          getsPast({ chart, bindings, page, asker: state, event, goal: goal as StateEntry }, shared)
         );
       });
       const isDirect =
@@ -50,11 +52,14 @@ export function findSharedAnswers(chart: Statechart, kinds: ReadonlyMap<string, 
 
 interface Question extends Omit<SharedAnswer, 'isDirect'> {
   readonly chart: Statechart;
-  readonly kinds: ReadonlyMap<string, string>;
+  readonly bindings: Bindings;
   readonly goal: StateEntry;
 }
 
-function getsPast({ chart, kinds, page, asker, event, goal }: Question, shared: readonly Handled[]): boolean {
+function getsPast(
+  { chart, bindings, page, asker, event, goal }: Question,
+  shared: readonly Handled[],
+): boolean {
   // With no target, it can still set what a guard goes by, or raise the event that leads on.
   if (
     shared.some(
@@ -67,24 +72,37 @@ function getsPast({ chart, kinds, page, asker, event, goal }: Question, shared: 
   const isBehind = (state: StateEntry): boolean =>
     state === asker || state === page || !reachable(chart, start, (one) => one === state).has(page);
   const targets = shared.flatMap((one) => entered(chart, one, page));
-  if (!reachable(chart, targets, isBehind).has(goal)) return false;
-
-  // It is another way in, such as "use a recovery code", if the check has a way of its own and this one asks and verifies something too.
   const ownTargets = eventsOf(asker).flatMap((other) =>
     other === event
       ? []
       : handlersOf(asker, other).flatMap((one) => (one[0] === asker ? entered(chart, one) : [])),
   );
+  const hasOwnWay = reachable(chart, ownTargets, isBehind).has(goal);
+  const source = String(bindings.get(asker.path)?.run);
+  const returnsIt = ["'", '"', '`'].some((quote) => source.includes(quote + event + quote));
+  const isAnswer = returnsIt || (!hasOwnWay && shared.some(([handler]) => handler.parent));
+
+  if (!reachable(chart, targets, isBehind).has(goal)) {
+    // Going back does gain something if the way there records that the check was passed.
+    const writes =
+      shared.some(([, { actions }]) => toList(actions).length > 0) ||
+      [...reachable(chart, targets, isBehind)].some(
+        (state) =>
+          !isBehind(state) && (bindings.get(state.path)?.kind === 'effect' || actionsOf(state).length > 0),
+      );
+    return (
+      isAnswer && writes && reachable(chart, targets, (state) => state === asker || state === page).has(goal)
+    );
+  }
+  // It is another way in, such as "use a recovery code", if the check has a way of its own and this one asks and verifies something too.
   const verifies = (state: StateEntry): boolean =>
-    kinds.get(state.path) === 'invoke' ||
-    (['check', 'effect'].includes(kinds.get(state.path) ?? '') &&
+    bindings.get(state.path)?.kind === 'invoke' ||
+    (['check', 'effect'].includes(bindings.get(state.path)?.kind ?? '') &&
       Object.keys(state.config.on ?? {}).length > 1);
   const avoids = (stop: (state: StateEntry) => boolean): boolean =>
     reachable(chart, targets, (state) => stop(state) || isBehind(state)).has(goal);
   return (
-    !reachable(chart, ownTargets, isBehind).has(goal) ||
-    avoids(({ path }) => kinds.get(path) === 'page') ||
-    avoids(verifies)
+    returnsIt || !hasOwnWay || avoids(({ path }) => bindings.get(path)?.kind === 'page') || avoids(verifies)
   );
 }
 

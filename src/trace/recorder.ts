@@ -1,5 +1,4 @@
 import { randomBytes } from 'node:crypto';
-import type { Member } from '../model/declare.js';
 import { describeGuards } from '../model/describe-rules.js';
 import { mayBeSecretName, secretTestOf } from '../model/secrets.js';
 import type { Statechart } from '../model/statechart.js';
@@ -29,7 +28,8 @@ export class Recorder {
   readonly id = randomBytes(6).toString('hex');
   flow = this.id;
   /** The layers, of which the last is the node's. */
-  readonly #layers: readonly { readonly member: Member }[];
+  readonly #layers: readonly { readonly name: string }[];
+  readonly #secretFields: readonly string[];
   /** The fields of the reply, if the request is one. */
   fields: object | undefined;
   readonly #startedAt = Date.now();
@@ -43,7 +43,8 @@ export class Recorder {
   #result: TraceResult | undefined;
   #cause: [unknown] | undefined;
 
-  constructor(layers: readonly { readonly member: Member }[]) {
+  constructor(layers: readonly { readonly name: string }[], secretFields: readonly string[]) {
+    this.#secretFields = secretFields;
     this.#layers = layers;
   }
 
@@ -138,10 +139,7 @@ export class Recorder {
 
   #toTrace(result: TraceResult, { subject, data, status, request, credentials }: Circumstances): Trace {
     // Hiding too much costs a trace little, so "plainFields" does not count here.
-    const lists = this.#layers.map(({ member }) => ({
-      secretFields: member.kind === 'node' ? member.secretFields : [],
-    }));
-    const redactor = new Redactor(secretTestOf(lists, mayBeSecretName));
+    const redactor = new Redactor(secretTestOf([{ secretFields: this.#secretFields }], mayBeSecretName));
     redactor.learn(credentials, true);
     for (const part of [this.fields, subject, data]) redactor.learn(part);
     const reply = this.fields && Object.fromEntries(Object.keys(this.fields).map((name) => [name, HIDDEN]));
@@ -158,7 +156,7 @@ export class Recorder {
       ...step,
       ...(thrown && { error: describe(thrown) }),
     }));
-    const layers = this.#layers.map(({ member }) => member.name);
+    const layers = this.#layers.map(({ name }) => name);
     const node = layers.at(-1) ?? '';
     const grounds =
       this.grounds && (result !== 'shown' || (status ?? 0) >= 400) ? ` ${describe([this.grounds])}` : '';

@@ -36,6 +36,8 @@ export interface WovenSite {
   readonly authority: PolicySource | undefined;
   /** What it was drawn from. */
   readonly options: SiteOptions;
+  /** The fields that any node or page lists as secret. No trace shows them. */
+  readonly secretFields: readonly string[];
   readonly observers: Set<Listener>;
 }
 
@@ -124,7 +126,8 @@ export function weaveSite(options: SiteOptions, guests?: ReadonlyMap<Aspect, Nav
   if (problems.size > 0) throw new WeaveError([...problems]);
   if (off.size > 0)
     console.warn(`Gateweave: ${quoted(off)} switched off. Do not let anybody else reach this server.`);
-  return { home, nodes, timeLimit, stepLimit, authority, options, observers: new Set() };
+  const secretFields = containment.nodes().flatMap((node) => containment.add(node).secretFields ?? []);
+  return { secretFields, home, nodes, timeLimit, stepLimit, authority, options, observers: new Set() };
 }
 
 function readList<Item>(

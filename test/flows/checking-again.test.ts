@@ -288,6 +288,47 @@ test("the custom actions on the way to a page do not run again with the page's c
   expect([(await walk('GET', 'go')).status, entry.mock.calls.length]).toEqual([200, 2]);
 });
 
+test.each([
+  ['effects', 'reason'],
+  ['checks', 'password'],
+])(
+  'a guard that asks for a role is asked again behind one of the %s that has read %s',
+  async (kind, field) => {
+    const { policy, revoke } = await adminPolicy();
+    const Step = vi.fn(({ input }) => input[field] && 'done');
+    const { walk, show } = await around(
+      {
+        Ask: { on: { go: 'Step' } },
+        Step: { on: { done: [{ guard: ({ context }) => isAdmin(context.visit), target: 'OK' }, 'No'] } },
+      },
+      { policy, inner: true, [kind]: { Step } },
+    );
+    const waiting = await walk('POST', ['go', { [field]: 'because' }]);
+    await revoke();
+    expect([(await walk(waiting, 'yes')).json.state, Step.mock.calls.length, show.mock.calls]).toEqual([
+      'A.No',
+      1,
+      [],
+    ]);
+  },
+);
+
+test('a lasting effect that read a page is not repeated when that page is no longer needed', async () => {
+  const saved = [];
+  const { walk } = await around(
+    { Known: { on: { yes: 'Mail', no: 'Ask' } }, Ask: { on: { go: 'Mail' } }, Mail: { on: { done: 'OK' } } },
+    {
+      inner: true,
+      checks: { Known: () => (saved.length > 0 ? 'yes' : 'no') },
+      effects: { Mail: ({ input }) => saved.push(input.email) && 'done' },
+    },
+  );
+  expect([(await walk('GET', ['go', { email: 'a@example.com' }], 'yes')).status, saved]).toEqual([
+    200,
+    ['a@example.com'],
+  ]);
+});
+
 test('a marked check that needs a secret fails with the fix', async () => {
   const { walk, show } = await around(
     { Ask: { on: { go: 'Verify' } }, Verify: { on: { done: 'OK' }, meta: { recheck: true } } },

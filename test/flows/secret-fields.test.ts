@@ -1,8 +1,10 @@
+import express from 'express';
 import { node } from 'gateweave';
+import { guard } from 'gateweave/express';
 import { expect, test, vi } from 'vitest';
 import { open } from '../support/http.js';
-import { question, siteOf } from '../support/sites.js';
-import { echo } from '../support/stacks.js';
+import { gate, question, siteOf } from '../support/sites.js';
+import { echo, serve } from '../support/stacks.js';
 
 async function isKept(name, lists = {}, observe = () => {}) {
   const show = echo();
@@ -26,7 +28,7 @@ test.each(
 });
 
 test.each(
-  'password newpassword accesstoken clientSecret secretAnswer secretaryPassword code Code code1 user[code] codes[0] verificationCode verificationcode smsCode auth_code 2faCode twoFactorCode recoveryCodes otp cardPin'.split(
+  'password newpassword accesstoken clientSecret secretAnswer secretaryPassword code Code code1 user[code] codes[0] verificationCode verificationcode smsCode auth_code 2faCode twoFactorCode recoveryCodes code[value] enteredCode code_input otp cardPin'.split(
     ' ',
   ),
 )('a form with the field %s is never kept', async (name) => {
@@ -41,4 +43,16 @@ test("a node's own lists overrule the names, and its secret fields are in no tra
   await vi.waitFor(() => expect(traces).toHaveLength(2));
   expect(JSON.stringify(traces)).not.toContain('Tiddles');
   expect(() => siteOf([node('Form', { secretFields: 'pet' })])).toThrow(/an array of strings/);
+});
+
+test('a field that one node lists as secret is not in the trace of another guard', async () => {
+  const [area, form, traces] = [node('Area', {}), node('Form', { secretFields: ['pet'] }), []];
+  const site = siteOf([area, form], [gate('Any', [area, form])]);
+  site.observe((trace) => traces.push(trace));
+  const client = await serve(express, (app) =>
+    app.use(guard(site, area)).post('/x', guard(site, form), echo()),
+  );
+  await client.post('/x', { pet: 'Tiddles' });
+  await vi.waitFor(() => expect(traces).toHaveLength(2));
+  expect(JSON.stringify(traces)).not.toContain('Tiddles');
 });

@@ -200,6 +200,55 @@ describe.each(EXPRESSES)('%s', (_name, express) => {
       expect([last.status, last.form, ...calls(handler)]).toEqual([409, undefined, 0]);
     });
 
+    test('a form that could not be kept is not sent on without its body, which could find another route', async () => {
+      const [site, other] = [open(), echo()];
+      const choose = (req, _res, next) => next(req.body.password ? undefined : 'route');
+      const client = await serveSite(site, (app) =>
+        app
+          .use('/docs', guard(site, area), express.urlencoded({ extended: true }))
+          .post('/docs/:id', choose, guard(site, doc), other)
+          .post('/docs/:id', other),
+      );
+      const answer = async (event) =>
+        (await client.reply(await client.post('/docs/1', { password: 'hunter22' }), event)).status;
+      expect([await answer('no'), await answer('yes'), ...calls(other)]).toEqual([403, 409, 0]);
+    });
+
+    test.each([
+      ['text', () => express.text(), 'text/plain', 'ü', 'ü'],
+      ['a JSON string', () => express.json({ strict: false }), 'application/json', '"a"', 'a'],
+      [
+        'an empty list',
+        () => [
+          express.urlencoded({ extended: true }),
+          (req, _res, next) => next(void (req.body.tags === '' && Object.assign(req.body, { tags: [] }))),
+        ],
+        'application/x-www-form-urlencoded',
+        'a=1&tags=',
+        { a: '1', tags: [] },
+      ],
+    ])(
+      'a body of %s that a parser before the guard has read is kept whole',
+      async (_what, parser, type, body, expected) => {
+        const site = open();
+        const client = await serveSite(site, (app) =>
+          app.put('/docs/:id', parser(), guard(site, doc), echo()),
+        );
+        const asked = await client.send('PUT', '/docs/1', { body, headers: { 'content-type': type } });
+        expect((await client.reply(asked, 'yes')).json.body).toEqual(expected);
+      },
+    );
+
+    test("a live object in an earlier guard's notes does not stop a later guard's page", async () => {
+      const site = asking(
+        worker('Logs', [area], ({ notes }) => Object.assign(notes, { logger: { info() {} } }) && 'done'),
+      );
+      const client = await serveSite(site, (app) =>
+        app.use(guard(site, area)).delete('/docs/:id', guard(site, doc), echo()),
+      );
+      expect((await client.reply(await remove(client), 'yes')).status).toBe(200);
+    });
+
     test('an answer that an earlier guard has cut off does not count, so a decline is never applied', async () => {
       let asks = [false, true];
       const asksIf = (name, index, contains) =>

@@ -41,6 +41,22 @@ describe('an event that a page and a check both inherit', () => {
   test.each([
     ['an effect', { valid: 'Log' }, { Log }],
     ['a check', { valid: 'Check' }, { Check: { on: { done: 'OK', failed: 'No' } } }],
+    [
+      'an effect that leads back to the start',
+      { valid: 'Log' },
+      { CheckFirst: { on: { done: 'G', known: 'OK' } }, Log: { on: { done: 'CheckFirst' } } },
+    ],
+    [
+      'an action that leads back to the start',
+      { valid: { target: 'CheckFirst', actions: assign({ ok: true }) } },
+      { CheckFirst: { on: { done: 'G', known: 'OK' } } },
+    ],
+    [
+      'a second page and its check',
+      { valid: 'Page' },
+      { Page: { on: { go: 'Check' } }, Check: { on: { done: 'OK', failed: 'No' } } },
+      { trusted: '#m.OK' },
+    ],
     ['an eventless transition', { valid: 'On' }, { On: { always: 'OK' } }],
     ['another page', { valid: 'Page' }, { Page: { on: { go: 'OK', back: 'G' } } }],
     ['a nested final state', { valid: 'H' }, { H: { initial: 'End', states: { End: No }, onDone: 'OK' } }],
@@ -68,7 +84,7 @@ describe('an event that a page and a check both inherit', () => {
       const run = await site.visit(book);
       await expect(run.send('valid')).rejects.toThrow(/does not offer the event "valid"/);
       expect(warn).toHaveBeenCalledWith(expect.stringContaining('Move "valid" down'));
-      expect(['A.Page', 'Book.Showing']).toContain((await run.send('submit')).state);
+      expect(run.events).toEqual(['submit']);
     },
   );
 
