@@ -46,6 +46,8 @@ export function guard(site: Site, node: NavigationNode | string, options: Router
   const gateweave: RequestHandler = (req, res, next) => {
     const route = routeOf(req, gateweave);
     const call = new MiddlewareCall(settings, '', req, res, next);
+    // First, because hearing replies gives the route a new stack, and this request goes on with the old one.
+    if (route) catchErrors(route, req.method, onError);
     call.hearReplies = route && (() => acceptReplies(route, gateweave, takeReply));
     if (woven.canWait) call.hearReplies?.();
     call.record(woven);
@@ -87,10 +89,7 @@ async function protect(
   const body = isSafe(req.method) ? undefined : await readOriginal(call);
   const handler: Handler = (fail) => {
     req.next = routerNext;
-    if (route) {
-      failureHandlers.set(req, fail);
-      catchErrors(route, req.method, onError);
-    }
+    if (route) failureHandlers.set(req, fail);
     call.next();
   };
   return runNode(call, { woven, params: paramsOf(req, route), body, handler });

@@ -9,7 +9,7 @@ import { FLOW_FIELD, followTicket, startAgain } from './ask-visitor.js';
 import { BODY_LIMIT, type Body, isForm, isJson, readBody } from './body.js';
 import type { MiddlewareCall } from './middleware-call.js';
 import { NOTICES, Refusal } from './refusal.js';
-import { isCrossSite } from './request-kinds.js';
+import { isCrossSite, isSafe } from './request-kinds.js';
 import { type Earnings, keepState, type ReplyState } from './request-state.js';
 import { resend } from './resend.js';
 import { interceptEnd } from './response-progress.js';
@@ -26,17 +26,18 @@ export interface ReplyPlace {
 
 type Earned = Earnings & { readonly session: string | undefined };
 
-/** Whether a request came as a POST, whatever method-override has made of it, and has not been opened yet. */
-export function mayBeReply({ request, state }: MiddlewareCall): boolean {
-  return (
-    !state.reply &&
-    ((request as Request & { originalMethod?: string }).originalMethod ?? request.method) === 'POST'
-  );
+/** Whether a request has to be looked at. A method override may have made something else of a reply's POST. */
+export function mayBeReply({ request, state, cookies }: MiddlewareCall): boolean {
+  return !state.reply && (cameAsPost(request) || (!isSafe(request.method) && cookies.mayHaveFlow));
+}
+
+function cameAsPost({ originalMethod, method }: Request & { originalMethod?: string }): boolean {
+  return (originalMethod ?? method) === 'POST';
 }
 
 /** Refuses a form that is too large to tell whether it is a reply. */
 export function refuseIfTooLarge(req: Request, { raw, whole }: Body): void {
-  if (raw && !whole && isForm(req)) throw new Refusal(NOTICES.tooLarge);
+  if (raw && !whole && isForm(req) && cameAsPost(req)) throw new Refusal(NOTICES.tooLarge);
 }
 
 /**
@@ -53,7 +54,7 @@ export async function openReply(call: MiddlewareCall, place: ReplyPlace): Promis
     ...input
   } = body.input instanceof Refusal ? ({} as Input) : body.input;
   const opened = cookies.browser ? await settings.seal.open(sealed, call.binding) : undefined;
-  if (!opened && place.isElsewhere) return false;
+  if (!opened && (place.isElsewhere || !cameAsPost(req))) return false;
   if (opened) adopt(call, opened.flow);
   if (call.recorder) call.recorder.fields = input;
 

@@ -167,6 +167,18 @@ describe.each(EXPRESSES)('%s', (_name, express) => {
       expect(edit).not.toHaveBeenCalled();
     });
 
+    test('so does one whose override leaves no trace of the POST', async () => {
+      const site = open();
+      const override = (req, _res, next) =>
+        next(void (req.method === 'POST' && Object.assign(req, { method: req.query._method })));
+      const client = await serveSite(site, (app) =>
+        app.use(override).delete('/docs/:id', guard(site, doc), echo()),
+      );
+      expect((await client.reply(await client.post('/docs/1?_method=DELETE'), 'yes')).json.method).toBe(
+        'DELETE',
+      );
+    });
+
     test('guards of two sites share the flow', async () => {
       const [outer, inner] = [siteOf([area], [question('First', [area])]), open()];
       const client = await serveSite(outer, (app) =>
@@ -368,6 +380,16 @@ describe.each(EXPRESSES)('%s', (_name, express) => {
       expect([(await client.get('/docs/1', { follow: false })).status, charge.runs, charge.balance]).toEqual([
         302, 1, 0,
       ]);
+    });
+
+    test("a route's guard that could show a page refunds its very first request", async () => {
+      const charge = meter();
+      const site = siteOf([doc], [accessControl({ users, contains: [worker('Pay', [doc], charge)] })]);
+      const client = await serve(express, (app) =>
+        app.get('/docs/:id', guard(site, doc, { identify: () => ({ id: 'a' }) }), throws).use(redirects),
+      );
+      await client.get('/docs/1', { follow: false });
+      expect([charge.runs, charge.balance]).toEqual([1, 0]);
     });
 
     test("a route's guard refunds the charges of all guards, last first", async () => {
