@@ -64,6 +64,11 @@ export class RequestState {
   traceId: string | undefined;
   /** Whether Gateweave has answered in place of a node. A guard further out learns here that it showed nothing. */
   intercepted = false;
+  readonly request: Request;
+
+  constructor(request: Request) {
+    this.request = request;
+  }
 }
 
 /** The key under which a visit, a request or `res.locals` gives the state. */
@@ -73,12 +78,10 @@ type Holder = { readonly [STATE]?: RequestState } | undefined;
 
 /** The state of a request, or a new one. Mostly `req.visit` carries it, since both a property of `req` and a WeakMap cost more. */
 export function stateOf(req: Request): RequestState {
-  return (
-    (req as Holder)?.[STATE] ??
-    (req.visit as Holder)?.[STATE] ??
-    (req.res?.locals as Holder)?.[STATE] ??
-    new RequestState()
-  );
+  const state =
+    (req as Holder)?.[STATE] ?? (req.visit as Holder)?.[STATE] ?? (req.res?.locals as Holder)?.[STATE];
+  // An application may give all its responses one object as `locals`.
+  return state?.request === req ? state : new RequestState(req);
 }
 
 /** Keeps a state for later middleware where there is no visit to carry it. Logging the holder does not show it. */

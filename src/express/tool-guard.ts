@@ -19,17 +19,17 @@ export function toolGuard(
     throw new TypeError(
       '"protect" is no aspect. Pass what aspect() or a ready-made one returns, or an array of them.',
     );
-  const gate = node(name, {});
+  const tool = node(name, {});
   const extended = {
     ...options,
     // What protects a tool stays on, whatever is switched off for the site's own pages.
     switchOff: undefined,
-    nodes: [...options.nodes, gate],
+    nodes: [...options.nodes, tool],
     aspects: [...(options.aspects ?? []), ...aspects],
   };
   return guard(
-    siteOf(weaveSite(extended, new Map(aspects.map((aspect) => [aspect, gate])))),
-    gate,
+    siteOf(weaveSite(extended, new Map(aspects.map((aspect) => [aspect, tool])))),
+    tool,
     guardOptions,
   );
 }

@@ -28,7 +28,7 @@ const wordsOf = (name: string): string =>
 const lastPartOf = (name: string): string => name.split(/[[\].]/).findLast((part) => /\D/.test(part)) ?? name;
 
 /** Whether the name of a field says that it holds a password, a code or a token. */
-export function isSecretName(name: string): boolean {
+function isSecretName(name: string): boolean {
   const words = wordsOf(name).replace(HARMLESS, '');
   if (SECRET_WORD.test(words) || name.split(/[[\].]/).some((part) => /^codes?$/.test(wordsOf(part))))
     return true;

@@ -309,6 +309,21 @@ describe.each(EXPRESSES)('%s', (_name, express) => {
     expect(seen).toEqual(Array(2).fill(['DELETE', { why: 'old' }]));
   });
 
+  test('requests that share one object as res.locals do not share a flow', async () => {
+    const [site, handler, locals] = [open(), echo(), {}];
+    const share = (_req, res, next) => next(void Object.assign(res, { locals }));
+    const client = await serve(express, (app) =>
+      app.use(share, replies(site)).get('/docs/:id', guard(site, doc), handler),
+    );
+    await client.reply(await client.get('/docs/1'), 'yes');
+    const { text, headers } = await client.other().get('/docs/1');
+    expect([text.includes('SurePage'), headers['set-cookie'], ...calls(handler)]).toEqual([
+      true,
+      [expect.stringContaining('gateweave.browser')],
+      1,
+    ]);
+  });
+
   test('with replies(), a server that has just started hears the reply for a GET route', async () => {
     const store = await temporaryStore();
     const start = () => {
