@@ -138,6 +138,8 @@ function outlastsReplies(step: Step): boolean {
 
 function leftNothing(trip: readonly Step[]): boolean {
   // After a lasting effect, the trip's checks are the only ones that are still asked again.
-  const holdsLastCheck = trip[0]?.settled && trip.some(({ kind, settled }) => !settled && kind !== 'lasting');
+  const holdsLastCheck =
+    trip[0]?.settled &&
+    trip.some(({ kind, settled }) => !settled && (kind === 'check' || kind === 'promise'));
   return !holdsLastCheck && trip.every(({ kind, notes, context }) => kind !== 'undone' && !notes && !context);
 }

@@ -84,8 +84,10 @@ test('a wrong log-on, a right one and an exhausted quota each have their path li
   await soon(reason).toBe(
     'AccessControl waits for the visitor at Error, because VerifyPassword answered “invalid”.',
   );
-  await soon(lit).toEqual(states('AccessControl', 'Error', 'LogOn', 'VerifyPassword'));
-  expect(await litArrows()).toEqual(states('AccessControl', 'LogOn:submit:0', 'VerifyPassword:invalid:0'));
+  await soon(lit).toEqual(states('AccessControl', 'Error', 'LogOn', 'VerifyLogOn', 'VerifyPassword'));
+  expect(await litArrows()).toEqual(
+    states('AccessControl', 'LogOn:submit:0', 'VerifyLogOn:anonymous:0', 'VerifyPassword:invalid:0'),
+  );
 
   await go(reader, 'Try again');
   await logOn(reader);
@@ -105,7 +107,7 @@ test('a wrong log-on, a right one and an exhausted quota each have their path li
   ]);
   await audit(view, 'inspector-shown', LOOKS);
   await view.locator('.flows [aria-current]').press('ArrowUp');
-  await soon(lit).toEqual(states('AccessControl', 'LogOn', 'OK', 'VerifyPassword'));
+  await soon(lit).toEqual(states('AccessControl', 'LogOn', 'OK', 'VerifyLogOn', 'VerifyPassword'));
   await view.getByRole('link', { name: 'Follow latest' }).click();
 
   await reader.goto('/books/13');

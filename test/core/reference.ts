@@ -79,7 +79,7 @@ function walk(layer, world, earlier = { steps: [], bypassed: [] }, reply = undef
   const stop = (waiting) => {
     const start = steps.findLastIndex(({ state }) => state === waiting);
     const trip = steps.slice(start);
-    const holdsLastCheck = trip[0]?.settled && trip.some((step) => !step.settled && !isLasting(step));
+    const holdsLastCheck = trip[0]?.settled && trip.some((step) => !step.settled && step.kind === 'check');
     if (start >= 0 && !holdsLastCheck && !trip.some(({ kind }) => kind === 'undone')) steps.length = start;
     return { at, record: { steps, waiting, bypassed: unused.filter(isLasting) } };
   };

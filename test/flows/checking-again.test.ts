@@ -329,6 +329,20 @@ test('a lasting effect that read a page is not repeated when that page is no lon
   ]);
 });
 
+test('failed attempts that go by way of a second page do not make the flow grow', async () => {
+  const { walk } = await around(
+    {
+      Ask: { on: { go: 'Try' } },
+      Try: { on: { right: 'OK', wrong: 'AskRetry' } },
+      AskRetry: { on: { retry: 'Ask' } },
+    },
+    { effects: { Try: () => 'wrong' } },
+  );
+  const sizeAfter = async (tries) =>
+    (await walk('GET', ...Array(tries).fill(['go', 'retry']).flat())).form.hidden._flow.length;
+  expect(await sizeAfter(10)).toBe(await sizeAfter(1));
+});
+
 test('a marked check that needs a secret fails with the fix', async () => {
   const { walk, show } = await around(
     { Ask: { on: { go: 'Verify' } }, Verify: { on: { done: 'OK' }, meta: { recheck: true } } },
