@@ -1,6 +1,6 @@
-import { randomBytes } from 'node:crypto';
 import { Busboy, type BusboyHeaders } from '@fastify/busboy';
 import type { Request } from 'express';
+import { randomId } from '../flow/digest.js';
 import { LARGEST_FILE, refuseLarge } from '../formats/decode.js';
 import type { Source } from '../formats/source.js';
 import { refusePolicy } from '../policy/policy-error.js';
@@ -69,7 +69,7 @@ const keyOf = ({ author }: ConsoleRequest, uploadId: string): string =>
 
 /** Keeps an import in the store between its review and its saving, which may reach another process. */
 export async function parkImport(request: ConsoleRequest, pending: PendingImport): Promise<string> {
-  const uploadId = randomBytes(16).toString('base64url');
+  const uploadId = randomId();
   await usingStore(() =>
     request.store.flows.park(
       keyOf(request, uploadId),

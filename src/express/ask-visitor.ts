@@ -48,12 +48,11 @@ export function askToConfirm(call: MiddlewareCall, stop: Stop & { request: KeptR
   if (request.lost) throw new Refusal(lostNotice(request.lost));
   const flow = flowOf(call, { ...stop, request: { ...request, unconfirmed: false } });
   const fields = inputOf({ request, headers: flow.headers });
-  const isSender = request.senders.size === 0 || [...request.senders.values()].includes(subject as string);
   const problem = {
     status: 409,
     title: 'Send your form now?',
     detail: `The form that you sent to ${call.url} has not been applied yet.`,
-    ...(isSender && !(fields instanceof Refusal) && { data: { fields } }),
+    ...(mayBeSender(request, subject) && !(fields instanceof Refusal) && { data: { fields } }),
   };
   return ask(call, problem, undefined, flow);
 }
@@ -84,9 +83,12 @@ export async function startAgain(
   }
   const { node, request } = flow;
   const subject = call.identified?.id;
-  if (subject !== undefined && request.senders.size > 0 && ![...request.senders.values()].includes(subject))
-    throw new Refusal(NOTICES.otherSender);
+  if (subject !== undefined && !mayBeSender(request, subject)) throw new Refusal(NOTICES.otherSender);
   return askToConfirm(call, { node, subject, parts: [], request });
+}
+
+function mayBeSender({ senders }: KeptRequest, subject: string | undefined): boolean {
+  return senders.size === 0 || [...senders.values()].some((sender) => sender === subject);
 }
 
 function flowOf(call: MiddlewareCall, stop: Stop, lifetime = call.settings.flowLifetime): RequestFlow {

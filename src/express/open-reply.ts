@@ -9,8 +9,8 @@ import { FLOW_FIELD, followTicket, startAgain } from './ask-visitor.js';
 import { BODY_LIMIT, type Body, isForm, isJson, readBody } from './body.js';
 import type { MiddlewareCall } from './middleware-call.js';
 import { NOTICES, Refusal } from './refusal.js';
-import { isCrossSite, isSafe } from './request-kinds.js';
-import { type Earnings, keepState, type ReplyState } from './request-state.js';
+import { isCrossSite, isSafe, sentMethodOf } from './request-kinds.js';
+import { type Earned, keepState, type ReplyState } from './request-state.js';
 import { resend } from './resend.js';
 import { interceptEnd } from './response-progress.js';
 import { restoreRequest } from './restore-request.js';
@@ -24,15 +24,13 @@ export interface ReplyPlace {
   readonly answersGet?: (() => boolean) | undefined;
 }
 
-type Earned = Earnings & { readonly session: string | undefined };
-
 /** Whether a request has to be looked at. A method override may have made something else of a reply's POST. */
 export function mayBeReply({ request, state, cookies }: MiddlewareCall): boolean {
   return !state.reply && (cameAsPost(request) || (!isSafe(request.method) && cookies.mayHaveFlow));
 }
 
-function cameAsPost({ originalMethod, method }: Request & { originalMethod?: string }): boolean {
-  return (originalMethod ?? method) === 'POST';
+function cameAsPost(req: Request): boolean {
+  return sentMethodOf(req) === 'POST';
 }
 
 /** Refuses a form that is too large to tell whether it is a reply. */

@@ -5,6 +5,11 @@ export function isSafe(method: string): boolean {
   return method === 'GET' || method === 'HEAD' || method === 'OPTIONS';
 }
 
+/** The method with which a request came, whatever method-override has made of it. */
+export function sentMethodOf({ originalMethod, method }: Request & { originalMethod?: string }): string {
+  return originalMethod ?? method;
+}
+
 /** Whether a browser sent this request for a page of another origin. Other clients send none of these headers. */
 export function isCrossSite(req: Request, trustedOrigins: readonly string[]): boolean {
   const { origin, referer, host } = req.headers;

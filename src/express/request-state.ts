@@ -38,6 +38,9 @@ export interface Earnings {
   readonly ticket?: string;
 }
 
+/** The same once the response has ended, with the id of the session that the reply started, if it did. */
+export type Earned = Earnings & { readonly session: string | undefined };
+
 /** What is known of a request that came as a reply, and has been turned back into the original one. */
 export interface ReplyState {
   readonly wasJson: boolean;

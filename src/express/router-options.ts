@@ -8,7 +8,7 @@ import { checkKeys, refuse } from '../model/problems.js';
 import type { Visit } from '../model/visit.js';
 import { type Site, wovenSiteOf } from '../site.js';
 import type { WovenSite } from '../weave/woven-site.js';
-import type { Earnings } from './request-state.js';
+import type { Earned } from './request-state.js';
 
 /** The options of `router`, `guard` and `replies`. */
 export interface RouterOptions {
@@ -32,7 +32,7 @@ export interface RouterSettings extends Pick<RouterOptions, 'identify' | 'notice
   readonly seal: FlowSeal;
   /** By node: the settings of the router or guard that serves it. */
   readonly servers: Map<string, RouterSettings>;
-  readonly doubleClicks: DoubleClicks<Earnings & { readonly session: string | undefined }>;
+  readonly doubleClicks: DoubleClicks<Earned>;
 }
 
 const KEYS = ['store', 'identify', 'noticePage', 'trustedOrigins', 'flowLifetime'];

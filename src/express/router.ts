@@ -40,11 +40,12 @@ async function route(call: MiddlewareCall, table: RouteTable): Promise<void> {
   const { request: req, response: res } = call;
   const { method, path } = req;
   const found = table.find(path, ({ methods }) => methods.has(method));
+  const looksForReply = mayBeReply(call);
   // A page posts its reply to the URL of the node, whichever methods that node has.
-  const waiter = mayBeReply(call) && !found ? table.find(path, ({ woven }) => woven.canWait) : undefined;
+  const waiter = looksForReply && !found ? table.find(path, ({ woven }) => woven.canWait) : undefined;
   const likely = found ?? waiter;
   if (likely) call.record(likely.woven);
-  if (mayBeReply(call) && (likely || call.cookies.mayHaveFlow)) {
+  if (looksForReply && (likely || call.cookies.mayHaveFlow)) {
     const answersGet = (): boolean => table.find(path, ({ methods }) => methods.has('GET')) !== undefined;
     if (await openReply(call, likely ? { answersGet } : { isElsewhere: true })) return;
     if (waiter) refuseIfTooLarge(req, await readBody(req, res));

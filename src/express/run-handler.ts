@@ -1,8 +1,8 @@
-import type { NextFunction, Request } from 'express';
+import type { NextFunction } from 'express';
 import type { UndoStack } from '../run/undo.js';
 import { undoUnlessSent } from './failures.js';
 import type { MiddlewareCall } from './middleware-call.js';
-import { isSafe } from './request-kinds.js';
+import { isSafe, sentMethodOf } from './request-kinds.js';
 import { hasBegun, interceptEnd } from './response-progress.js';
 
 /** Hands a request that reached `Showing` to its handler: the node's `show`, or the route behind a guard. */
@@ -19,7 +19,8 @@ export async function runHandler(call: MiddlewareCall, undo: UndoStack, handler:
       await undo.unwind();
       return void res.end();
     }
-    if (isHead(req)) await undo.unwind();
+    // Node drops the body only for a real HEAD, and not for one that method-override made out of a GET.
+    if (sentMethodOf(req) === 'HEAD') await undo.unwind();
     // A 304 would be paid for and show nothing.
     if (isSafe(req.method))
       for (const name of ['if-none-match', 'if-modified-since']) delete req.headers[name];
@@ -39,11 +40,6 @@ export async function runHandler(call: MiddlewareCall, undo: UndoStack, handler:
   } catch (error) {
     await fail(error);
   }
-}
-
-/** Node drops the body only for a real HEAD, and not for one that method-override made out of a GET. */
-function isHead(req: Request & { originalMethod?: string }): boolean {
-  return (req.originalMethod ?? req.method) === 'HEAD';
 }
 
 /** The end of a failure waits for the undo, so that the client's next request finds its balance restored. */

@@ -6,7 +6,7 @@ import {
   nextAfter,
 } from '../flow/after-reply.js';
 import { subjectNotKept } from '../flow/flow-errors.js';
-import { type Continuation, createPass, type FlowPass } from '../flow/flow-pass.js';
+import { type Continuation, createPass, type FlowPass, takesPartInFlows } from '../flow/flow-pass.js';
 import { FlowProgress, versionOf } from '../flow/flow-progress.js';
 import { isSameSession, type Part, type RequestFlow, STALE } from '../flow/request-flow.js';
 import type { Params } from '../model/visit.js';
@@ -53,9 +53,11 @@ export async function runNode(
   // A public page that greets the visitor by name is theirs alone too.
   if (call.identified) call.keepPrivate();
 
-  const hasMemory = woven.canWait || woven.hasEffects;
   const restarted =
-    hasMemory && req.method === 'GET' && call.cookies.mayHaveTicket && (await takeTickets(call, woven));
+    takesPartInFlows(woven) &&
+    req.method === 'GET' &&
+    call.cookies.mayHaveTicket &&
+    (await takeTickets(call, woven));
   const { earlier } = state.progress;
   const part = earlier && state.progress.claim({ node: woven.node.name, method: req.method, params });
   const stale = earlier && whyStale(call, earlier, woven, part);

@@ -14,6 +14,7 @@ import type { PassSetting } from '../run/pass.js';
 import { NOTHING } from '../run/visit-state.js';
 import type { Step } from './flow.js';
 import type { ReplyFields } from './reply-fields.js';
+import { readsFields } from './resume-rules.js';
 
 /** About how many characters a flow keeps for one check, of its fields, its notes or its context. */
 const STEP_LIMIT = 8 * 1024;
@@ -74,7 +75,7 @@ export function describeStep(
   const { start, state, event, feeder } = taken;
   const kind = taken.kind !== 'page' && inner.undoCount > start.undos ? 'undone' : taken.kind;
   const fields = keptFields(kind, taken, secrets);
-  const decided = fields.lacksField || Object.keys(fields.fields ?? NOTHING).length > 0;
+  const decided = readsFields(fields);
   const recheck = taken.marked || inner.policyUses > start.policyUses || feeder?.recheck;
 
   const { data } = cursor;
@@ -92,8 +93,7 @@ export function describeStep(
     state,
     event,
     ...fields,
-    ...(kind === 'undone' &&
-      cursor.layer.pages.length > 0 && { from: { state, data: start.data, notes: undefined } }),
+    ...(kind === 'undone' && { from: { state, data: start.data, notes: undefined } }),
     ...(keepsContext && { to: { state: cursor.state.path, data: data && { ...data, context } } }),
     ...(keepsNotes && notes && { notes }),
     ...(!isWhole && kind !== 'lasting' && { partial: true }),

@@ -26,9 +26,14 @@ export type ReplyStatus = 'pending' | 'taken' | 'needless' | 'dropped';
 const FIRST_REQUEST: Continuation = {};
 const NO_RECORDS: Flow['records'] = [];
 
-/** The pass that suits a node: only pages and effects need a memory. */
+/** Whether a node can have a part in a flow. Only pages and effects need remembering. */
+export function takesPartInFlows({ canWait, hasEffects }: WovenNode): boolean {
+  return canWait || hasEffects;
+}
+
+/** The pass that suits a node. */
 export function createPass(woven: WovenNode, setting: PassSetting, continuation?: Continuation): Pass {
-  return woven.canWait || woven.hasEffects ? new FlowPass(setting, continuation) : new Pass(setting);
+  return takesPartInFlows(woven) ? new FlowPass(setting, continuation) : new Pass(setting);
 }
 
 /**

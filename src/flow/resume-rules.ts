@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Visit } from '../model/visit.js';
+import type { Input, Visit } from '../model/visit.js';
 import type { Position } from '../run/cursor.js';
 import type { Layer } from '../weave/layer.js';
 import type { LayerRecord, Question, Reply, Step } from './flow.js';
@@ -8,7 +8,7 @@ import type { LayerRecord, Question, Reply, Step } from './flow.js';
 export type Standing = 'around' | 'waiting' | 'passed';
 
 /** Whether a step's result depends on a page's fields. */
-export function readsFields({ fields, lacksField }: Step): boolean {
+export function readsFields({ fields, lacksField }: Pick<Step, 'fields' | 'lacksField'>): boolean {
   return lacksField === true || Object.keys(fields ?? {}).length > 0;
 }
 
@@ -53,7 +53,11 @@ export function partingOf(earlier: readonly Step[], today: readonly Step[]): Ste
 
 /** The question with which a reply is taken: as the visitor saw it, but for what the policy and marked checks say today. */
 export function refreshed(seen: Question, today: Question, steps: readonly Step[]): Question {
-  const merge = (old: object | undefined, fresh: object | undefined, parts: (object | undefined)[]) => {
+  const merge = (
+    old: object | undefined,
+    fresh: object | undefined,
+    parts: (object | undefined)[],
+  ): Input => {
     const keys = new Set(parts.flatMap((part) => Object.keys(part ?? {})));
     return Object.fromEntries([
       ...Object.entries(old ?? {}).filter(([key]) => !keys.has(key)),

@@ -82,11 +82,12 @@ function getsPast(
   const returnsIt = ["'", '"', '`'].some((quote) => source.includes(quote + event + quote));
   const isAnswer = returnsIt || (!hasOwnWay && shared.some(([handler]) => handler.parent));
 
-  if (!reachable(chart, targets, isBehind).has(goal)) {
+  const ahead = reachable(chart, targets, isBehind);
+  if (!ahead.has(goal)) {
     // Going back does gain something if the way there records that the check was passed.
     const writes =
       shared.some(([, { actions }]) => toList(actions).length > 0) ||
-      [...reachable(chart, targets, isBehind)].some(
+      [...ahead].some(
         (state) =>
           !isBehind(state) && (bindings.get(state.path)?.kind === 'effect' || actionsOf(state).length > 0),
       );

@@ -6,7 +6,7 @@ import { router } from 'gateweave/express';
 import { describe, expect, test, vi } from 'vitest';
 import { assign, fromPromise } from 'xstate';
 import { MINUTE, stopClock } from '../support/clock.js';
-import { open } from '../support/http.js';
+import { open, walkerOf } from '../support/http.js';
 import { gate, meter, page, question, siteOf } from '../support/sites.js';
 import { adminPolicy, echo, layer, serve } from '../support/stacks.js';
 import { temporaryStore, users } from '../support/stores.js';
@@ -22,13 +22,7 @@ async function around(states, { inner = false, policy = undefined, target = {}, 
   const shown = node('Target', { path: '/x', methods: ['GET', 'POST'], show, ...target });
   const aspect = layer('A', [inner ? question('Inner', [shown]) : shown], states, functions);
   const client = await open(siteOf([shown], [aspect], { policy }), { identify });
-  client.headers = { accept: 'application/json' };
-  const walk = async (first, ...replies) => {
-    let response = await (typeof first === 'string' ? client.send(first, '/x') : first);
-    for (const reply of replies) response = await client.reply(response, ...[reply].flat());
-    return response;
-  };
-  return { client, show, walk };
+  return { client, show, walk: walkerOf(client) };
 }
 
 test("a load that looks at input late sees the original request, and never a page's fields", async () => {

@@ -2,7 +2,7 @@
 import { aspect, node } from 'gateweave';
 import { describe, expect, test, vi } from 'vitest';
 import { assign, fromPromise } from 'xstate';
-import { open } from '../support/http.js';
+import { open, walkerOf } from '../support/http.js';
 import { meter, page, question, siteOf } from '../support/sites.js';
 
 const No = { type: 'final' };
@@ -21,13 +21,7 @@ async function serve({ initial = 'Ask', context, states, inner = false, identify
   const client = await open(siteOf([target], [aspect('A', { contains, machine, pages, ...functions })]), {
     identify,
   });
-  client.headers = { accept: 'application/json' };
-  const walk = async (first, ...replies) => {
-    let response = await (typeof first === 'string' ? client.send(first, '/x') : first);
-    for (const reply of replies) response = await client.reply(response, ...[reply].flat());
-    return response;
-  };
-  return { client, show, walk };
+  return { client, show, walk: walkerOf(client) };
 }
 
 describe.each(['GET', 'POST'])('the charges that stand when %s is shown', (method) => {

@@ -126,3 +126,13 @@ export class Client {
     };
   }
 }
+
+/** Makes a client ask for JSON. The function starts at `/x` with a method, or at a response, answers pages in turn, and gives the last response. */
+export function walkerOf(client) {
+  client.headers = { accept: 'application/json' };
+  return async (first, ...replies) => {
+    let response = await (typeof first === 'string' ? client.send(first, '/x') : first);
+    for (const reply of replies) response = await client.reply(response, ...[reply].flat());
+    return response;
+  };
+}
