@@ -1,9 +1,9 @@
-import { type Aspect, type Awaitable, aspect, type Visit } from 'gateweave';
+import { type Aspect, type Awaitable, aspect, type ResourceName, type Visit } from 'gateweave';
 import { noticePage, rolePage } from 'gateweave/nodes';
 import type { Access } from 'gateweave/policy';
 import { andThen } from './support/and-then.js';
 import { type CommonOptions, type PageOptions, refuseUnknown } from './support/options.js';
-import { mayMeet, type RequirementOptions, reportRefusal, toRequirement } from './support/requirement.js';
+import { type RequirementOptions, reportRefusal, toRequirement } from './support/requirement.js';
 
 /** What a context can be read from. `input` is always the form that the node's handler will get. */
 type ContextSource = Pick<
@@ -12,9 +12,9 @@ type ContextSource = Pick<
 >;
 
 /** The options of `roles`. It needs either `role`, or `action` and `resource`. */
-export interface RolesOptions
+export interface RolesOptions<Resource extends ResourceName = ResourceName>
   extends CommonOptions,
-    RequirementOptions,
+    RequirementOptions<Resource>,
     PageOptions<'Denied' | 'Unidentified' | 'ChooseRole'> {
   /** Gives the request's context, a string or a whole number. Anything else refuses. Without it, only roles that hold everywhere admit. */
   readonly context?: (visit: ContextSource) => Awaitable<unknown>;
@@ -33,7 +33,7 @@ const CONFLICT =
  * @example
  * roles({ action: 'read', resource: 'Task', rows: 'some', context: ({ params }) => params.project, contains: [tasks] });
  */
-export function roles(options: RolesOptions): Aspect {
+export function roles<Resource extends ResourceName>(options: RolesOptions<Resource>): Aspect {
   const {
     name = 'Roles',
     contains,
@@ -52,6 +52,7 @@ export function roles(options: RolesOptions): Aspect {
     ...toRequirement(name, { role, action, resource, rows }),
     contextual: context !== undefined,
   };
+  const forSomeRows = { ...requires, rows: 'some' } as const;
   if ('context' in options && typeof context !== 'function')
     throw new TypeError(`The "context" of "${name}" is no function. Write ({ params }) => params.project.`);
   const notice = noticePage(`${name}Notice`, { layout });
@@ -73,22 +74,16 @@ export function roles(options: RolesOptions): Aspect {
     const choices = access.dormantRoles.map((one) => [one, access.activating(one)] as const);
     // The item is not loaded for somebody who could see none, so 404 tells them nothing.
     const loads =
-      rows === 'one' &&
-      [access, ...choices.map(([, next]) => next)].some((one) => one && mayMeet(one, requires));
+      rows === 'one' && [access, ...choices.map(([, next]) => next)].some((one) => one?.meets(forSomeRows));
     return andThen(loads ? (visit.resource() as Promise<object>) : undefined, (record) => {
-      const fails = (one: Access): boolean =>
-        !mayMeet(one, requires) || (rows === 'one' && !one.can(action as string, resource as string, record));
-      // A context that an outer aspect has set can deny here, but not grant.
-      const failing = (one: Access): Access | undefined =>
-        (context ? [one] : [one, one.in(undefined)]).find(fails);
-      const meets = (one: Access | undefined): boolean => one !== undefined && !failing(one);
+      const meets = (one: Access | undefined): boolean => one?.meets(requires, record) === true;
       if (meets(access)) return 'granted';
       const helpful = choices.filter(([, next]) => meets(next)).map(([one]) => one);
       if (helpful.length > 0) {
         visit.explain({ detail: CHOICE, data: { roles: helpful } });
         return 'inactive';
       }
-      reportRefusal(failing(access) ?? access, requires, record);
+      reportRefusal(access, requires, record);
       const alone = (one: string): Access =>
         access.policy.accessOf(access.subject, { context: access.context, activeRoles: [one] });
       return deny(visit, choices.some(([one]) => meets(alone(one))) ? CONFLICT : undefined);

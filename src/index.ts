@@ -1,4 +1,5 @@
 export type { Run } from './flow/local-run.js';
+export type { ActionOn, Actions, ResourceName } from './model/actions.js';
 export type { PageflowRule } from './model/declare.js';
 export {
   type Aspect,

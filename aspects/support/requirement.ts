@@ -1,12 +1,12 @@
-import type { Requirement } from 'gateweave';
+import type { ActionOn, Requirement, ResourceName } from 'gateweave';
 import type { Access } from 'gateweave/policy';
 
 /** What `roles` asks for: a role, or a permission. */
-export interface RequirementOptions {
+export interface RequirementOptions<Resource extends ResourceName = ResourceName> {
   /** A role, or several of which one must be active. A role that inherits one counts. */
   readonly role?: string | readonly string[];
-  readonly action?: string;
-  readonly resource?: string;
+  readonly action?: ActionOn<Resource>;
+  readonly resource?: Resource;
   /** With `action`: `all` rows (the default), `some` for a list page, or the `one` that the node loads. */
   readonly rows?: 'all' | 'some' | 'one';
 }
@@ -28,15 +28,10 @@ export function toRequirement(
   );
 }
 
-/** Whether an access meets a requirement, as far as that can be told without loading anything. */
-export function mayMeet(access: Access, requirement: Requirement): boolean {
-  if ('roles' in requirement) return requirement.roles.some((role) => access.hasRole(role));
-  const { action, resource, rows } = requirement;
-  return rows === 'all' ? access.can(action, resource) : access.canSome(action, resource);
-}
-
 /** Reports a refusal, with the grounds that the policy gives. */
-export function reportRefusal(access: Access, requirement: Requirement, record?: object): void {
+export function reportRefusal(here: Access, requirement: Requirement, record?: object): void {
+  // Where the roles of the context would do, what is missing is a role that holds everywhere.
+  const access = here.meets({ ...requirement, contextual: true }, record) ? here.in(undefined) : here;
   if ('roles' in requirement) {
     const list = (roles: readonly string[]): string => roles.map((role) => JSON.stringify(role)).join(', ');
     const reason = `The page needs one of the roles ${list(requirement.roles)}. Active are: ${list(access.roles) || 'none'}.`;

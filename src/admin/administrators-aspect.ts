@@ -3,6 +3,7 @@ import { MANAGE } from '../policy/administrators.js';
 import { notice } from './page.js';
 
 const { action, resource } = MANAGE;
+const requires = { action, resource, rows: 'all' } as const;
 
 /** Admits only those who may manage the policy everywhere. */
 export function administrators(contains: readonly NavigationNode[]): Aspect {
@@ -13,7 +14,7 @@ export function administrators(contains: readonly NavigationNode[]): Aspect {
       states: {
         VerifyRole: {
           on: { granted: 'OK', denied: 'Denied', anonymous: 'Unidentified' },
-          meta: { requires: { ...MANAGE, rows: 'all' } },
+          meta: { requires },
         },
         Denied: { type: 'final', meta: { status: 403, title: 'Access denied' } },
         Unidentified: { type: 'final', meta: { status: 401, title: 'Log on first' } },
@@ -23,7 +24,7 @@ export function administrators(contains: readonly NavigationNode[]): Aspect {
     checks: {
       VerifyRole(visit) {
         const access = visit.access.in(undefined);
-        if (access.can(action, resource)) return 'granted';
+        if (access.meets(requires)) return 'granted';
         visit.explain({ detail: 'The console is for administrators only.' });
         if (!visit.subject) return 'anonymous';
         access.refuse({ layer: 'page', action, resource, reason: access.explain(action, resource).reason });

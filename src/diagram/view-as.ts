@@ -1,14 +1,14 @@
 import type { Policy } from '../model/policy.js';
-import type { Requirement } from '../model/requirement.js';
-import type { Standing } from '../policy/directory.js';
+import { NOBODY } from '../policy/directory.js';
 import { type Engine, engineOf } from '../policy/engine.js';
 import { type Role, reach } from '../policy/hierarchy.js';
-import { grantOf } from '../policy/review.js';
+import { type ExploredNode, exploreNodes } from '../reach/site-model.js';
+import { type Standings, Viewer } from '../reach/viewer.js';
 import type { WovenSite } from '../weave/woven-site.js';
 import type { PageView } from './role-view.js';
 
 /** Whose eyes to look through: anybody with just this role, or a user in a context. */
-export type Viewer =
+export type ViewerName =
   { readonly role: string } | { readonly user: string; readonly context: string | undefined };
 
 const PALETTE = ['#0f8a80', '#d9730d', '#c2378f', '#5b5bd6', '#5c8a12', '#2b88c9', '#a0622d', '#b3242b'];
@@ -23,51 +23,51 @@ export function colorOf({ document, roles }: Engine, role?: string): string {
   );
 }
 
-/** The pages that a viewer's roles can reach. Checks that are not about roles are taken to pass. */
-export function viewAs({ nodes }: WovenSite, policy: Policy, viewer: Viewer): PageView[] {
-  const engine = engineOf(policy) as Engine;
-  const alone = (role: Role): Standing => engine.directory.standingWith([role]);
-  const standingIn = (context: string | undefined): Standing =>
-    'role' in viewer
-      ? engine.directory.standingWith([engine.roles.get(viewer.role) ?? []].flat())
-      : engine.standingOf({ id: viewer.user }, context);
-  const [everywhere, here] = [
-    standingIn(undefined),
-    standingIn('context' in viewer ? viewer.context : undefined),
-  ];
-  const held = [...reach(here.assigned, 'juniors')];
-  const lowestFor = new Map<string, Role[]>();
+/** A site's machines never change, so each is explored for the first view only. */
+const explored = new WeakMap<WovenSite, ReadonlyMap<string, ExploredNode>>();
 
-  return [...nodes.values()].flatMap((woven): PageView | [] => {
-    const requirements = woven.layers.flatMap((layer) => layer.requirements);
-    const extents = requirements.map((one) => extentOf(engine, one, one.contextual ? here : everywhere));
-    if (extents.includes(undefined)) return [];
-    const key = JSON.stringify(requirements);
-    if (!lowestFor.has(key)) {
-      const reaching = new Set(
-        held.filter((role) => requirements.every((one) => extentOf(engine, one, alone(role)))),
-      );
-      lowestFor.set(
-        key,
-        [...reaching].filter(({ juniors }) => !juniors.some((junior) => reaching.has(junior))),
-      );
-    }
-    const [first, ...others] = requirements.length > 0 ? (lowestFor.get(key) as Role[]) : [];
-    const unnamed = requirements.length > 0 ? 'several roles together' : 'no role needed';
-    return {
-      node: woven.node.name,
-      label: first ? [first, ...others].map(({ name }) => name).join(' or ') : unnamed,
-      color: first ? colorOf(engine, first.name) : NEUTRAL,
-      restricted: extents.includes('some'),
-    };
-  });
+/** The pages that some run shows to a viewer. A check that is not about roles may give any answer. */
+export function viewAs(wovenSite: WovenSite, policy: Policy, name: ViewerName): PageView[] {
+  const nodes = explored.get(wovenSite) ?? exploreNodes(wovenSite);
+  explored.set(wovenSite, nodes);
+  const engine = engineOf(policy) as Engine;
+  const standings = standingsOf(engine, name);
+  const viewer = new Viewer(engine, standings);
+  const stranger = new Viewer(engine, { everywhere: NOBODY, here: NOBODY });
+  const holders = [...reach(standings.here.assigned, 'juniors')].map(
+    (role) => [role, new Viewer(engine, standingsOf(engine, { role: role.name }))] as const,
+  );
+
+  const labelFor = (target: ExploredNode): Pick<PageView, 'label' | 'color'> => {
+    if (target.layers.length === 0) return { label: 'no role needed', color: NEUTRAL };
+    if (stranger.reaches(target)) return { label: 'no role, but other checks', color: NEUTRAL };
+    const reaching = new Set<Role>(holders.flatMap(([role, holder]) => (holder.reaches(target) ? role : [])));
+    const lowest = [...reaching].filter(({ juniors }) => !juniors.some((junior) => reaching.has(junior)));
+    return lowest[0]
+      ? { label: lowest.map((role) => role.name).join(' or '), color: colorOf(engine, lowest[0].name) }
+      : { label: 'several roles together', color: NEUTRAL };
+  };
+  const labels = new Map<string, ReturnType<typeof labelFor>>();
+  return [...nodes.values()]
+    .filter((target) => viewer.reaches(target))
+    .map((target) => {
+      // Only the layers that ask about roles decide the label, and many nodes share them.
+      const layers = target.layers.filter(({ roleChecks }) => roleChecks.length > 0);
+      const key = JSON.stringify(layers.map(({ layer }) => layer.name));
+      const label = labels.get(key) ?? labelFor({ ...target, layers });
+      labels.set(key, label);
+      return { node: target.name, ...label, restricted: !viewer.reachesWithoutRows(target) };
+    });
 }
 
-function extentOf(engine: Engine, requirement: Requirement, { held }: Standing): 'all' | 'some' | undefined {
-  if ('roles' in requirement)
-    return requirement.roles.some((name) => held.includes(engine.roles.get(name)?.index ?? -1))
-      ? 'all'
-      : undefined;
-  const rows = grantOf(engine.rules.about(requirement.action, requirement.resource), held)?.rows;
-  return rows === 'some' && requirement.rows === 'all' ? undefined : rows;
+function standingsOf(engine: Engine, name: ViewerName): Standings {
+  if ('user' in name) {
+    const subject = { id: name.user };
+    return {
+      everywhere: engine.standingOf(subject, undefined),
+      here: engine.standingOf(subject, name.context),
+    };
+  }
+  const alone = engine.directory.standingWith([engine.roles.get(name.role) ?? []].flat());
+  return { everywhere: alone, here: alone };
 }

@@ -1,6 +1,8 @@
+import type { ActionOn, ResourceName } from './actions.js';
 import type { Decision } from './decision.js';
 import type { Entitlement } from './entitlement.js';
 import type { CheckedDocument } from './policy-document.js';
+import type { Requirement } from './requirement.js';
 import type { RowFilter } from './row-filter.js';
 import type { AccessDenied, Refused } from './violation.js';
 
@@ -27,18 +29,27 @@ export interface Policy {
   /** The checked document, frozen. */
   readonly document: CheckedDocument;
   /** Whether a role of the subject allows the action, and none denies it. */
-  can(subject: Principal | undefined, action: string, resource: string, options?: DecisionOptions): boolean;
-  /** The answer of `can`, with the role, the inheritance path and the rule that decided. */
-  explain(
+  can<Resource extends ResourceName>(
     subject: Principal | undefined,
-    action: string,
-    resource: string,
+    action: ActionOn<Resource>,
+    resource: Resource,
+    options?: DecisionOptions,
+  ): boolean;
+  /** The answer of `can`, with the role, the inheritance path and the rule that decided. */
+  explain<Resource extends ResourceName>(
+    subject: Principal | undefined,
+    action: ActionOn<Resource>,
+    resource: Resource,
     options?: DecisionOptions,
   ): Decision;
   /** The policy as it applies to one subject: roles, decisions and row filters. */
   accessOf(subject: Principal | undefined, situation?: Situation): Access;
   /** Who can do this, in the given context or in any. */
-  whoCan(action: string, resource: string, options?: Pick<Situation, 'context'>): Entitlement[];
+  whoCan<Resource extends ResourceName>(
+    action: ActionOn<Resource>,
+    resource: Resource,
+    options?: Pick<Situation, 'context'>,
+  ): Entitlement[];
   /** What this user can do, in the given context or in any. */
   whatCan(user: string, options?: Pick<Situation, 'context'>): Entitlement[];
 }
@@ -56,16 +67,30 @@ export interface Access {
   readonly contexts: readonly string[];
   /** Whether this role, or one that inherits it, is active. */
   hasRole(role: string): boolean;
+  /** Whether a role check with this `meta.requires` must answer `granted`. `rows: 'one'` is about the record. */
+  meets(requirement: Requirement, record?: object): boolean;
   /** Whether the action is allowed on this record or, without one, on every record. */
-  can(action: string, resource: string, record?: object): boolean;
+  can<Resource extends ResourceName>(
+    action: ActionOn<Resource>,
+    resource: Resource,
+    record?: object,
+  ): boolean;
   /** Whether the rules leave room for any record, as a list page asks. */
-  canSome(action: string, resource: string): boolean;
+  canSome<Resource extends ResourceName>(action: ActionOn<Resource>, resource: Resource): boolean;
   /** The answer of `can`, with its grounds. */
-  explain(action: string, resource: string, record?: object): Decision;
+  explain<Resource extends ResourceName>(
+    action: ActionOn<Resource>,
+    resource: Resource,
+    record?: object,
+  ): Decision;
   /** The permitted rows as comparisons, for a query. `gateweave/rows` turns them into SQL. */
-  filter(action: string, resource: string): RowFilter;
+  filter<Resource extends ResourceName>(action: ActionOn<Resource>, resource: Resource): RowFilter;
   /** Unless `can` holds, reports a violation and throws `AccessDenied`. */
-  require(action: string, resource: string, record?: object): void;
+  require<Resource extends ResourceName>(
+    action: ActionOn<Resource>,
+    resource: Resource,
+    record?: object,
+  ): void;
   /** Reports a violation, and gives the error to throw for it. */
   refuse(refused: Refused): AccessDenied;
   /** The same subject in another context. */

@@ -1,6 +1,6 @@
 /**
  * What a check asks of the policy, stated in its state's `meta.requires` so that tools can decide it for a role.
- * Such a check answers `granted` exactly if the requirement is met, and `denied` if no role of the subject meets it.
+ * Such a check answers `granted` exactly if `access.meets` the requirement, and `denied` if no role of the subject meets it.
  * It answers `inactive` only if a dormant role does.
  */
 export type Requirement = (

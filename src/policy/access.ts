@@ -1,5 +1,7 @@
 import type { Decision } from '../model/decision.js';
 import type { Access, Policy, Principal } from '../model/policy.js';
+import { refuse } from '../model/problems.js';
+import { isRequirement, type Requirement } from '../model/requirement.js';
 import type { RowFilter } from '../model/row-filter.js';
 import { AccessDenied, type Refused, type Violation } from '../model/violation.js';
 import type { Standing } from './directory.js';
@@ -7,7 +9,8 @@ import { type Engine, engineOf, userOf } from './engine.js';
 import { explain } from './explain.js';
 import { filterOf } from './filter.js';
 import { type Role, reach } from './hierarchy.js';
-import { decide, firstFrom } from './rules.js';
+import { bitsOfRoles, verdictOn } from './role-check.js';
+import { decide } from './rules.js';
 
 /** What an access has from the request around it, or from its caller. */
 export interface Bearings {
@@ -29,7 +32,6 @@ export class BoundAccess implements Access {
   readonly #bearings: Bearings;
   readonly #engine: Engine;
   readonly #standing: Standing;
-  readonly #dormant: readonly Role[];
 
   constructor(bearings: Bearings, context: string | undefined) {
     const { policy, subject, activeRoles, chosen } = bearings;
@@ -38,14 +40,8 @@ export class BoundAccess implements Access {
     this.#bearings = bearings;
     this.#engine = engineOf(policy) as Engine;
     const plain = this.#engine.standingOf(subject, context, activeRoles);
-    let standing = plain;
-    // In the order of choosing, so that a role chosen later for another context takes nothing away here.
-    for (const role of plain.dormant.length > 0 ? (chosen?.() ?? []) : []) {
-      const wider = this.#engine.directory.narrow(plain, [...namesOf(standing.activated), role]);
-      if (wider.dormant.length === 0) standing = wider;
-    }
-    this.#dormant = plain.dormant.filter((role) => !standing.activated.includes(role));
-    this.#standing = standing === plain ? plain : { ...standing, dormant: this.#dormant };
+    this.#standing =
+      plain.dormant.length > 0 ? this.#engine.directory.choose(plain, chosen?.() ?? []) : plain;
   }
 
   /** A getter, so that serialising, copying or logging an access tells nothing about other subjects. */
@@ -58,7 +54,7 @@ export class BoundAccess implements Access {
   }
 
   get dormantRoles(): string[] {
-    return namesOf(this.#dormant);
+    return namesOf(this.#standing.dormant);
   }
 
   get contexts(): string[] {
@@ -67,9 +63,23 @@ export class BoundAccess implements Access {
   }
 
   hasRole(role: string): boolean {
-    const { active } = this.#standing;
-    const index = this.#engine.roles.get(role)?.index;
-    return index !== undefined && active[firstFrom(active, 0, index)] === index;
+    return bitsOfRoles(this.#engine, { roles: [role] }, this.#standing) !== 0;
+  }
+
+  meets(requirement: Requirement, record?: object): boolean {
+    if (!isRequirement(requirement))
+      refuse('This is no requirement.', "Write { roles: ['admin'] }, or { action, resource, rows: 'all' }.");
+    if (!this.#meetsHere(requirement, record)) return false;
+    // A context that an outer aspect has set can deny here, but not grant.
+    if (requirement.contextual || this.context === undefined) return true;
+    return new BoundAccess(this.#bearings, undefined).#meetsHere(requirement, record);
+  }
+
+  #meetsHere(requirement: Requirement, record: object | undefined): boolean {
+    const verdict = verdictOn(requirement, bitsOfRoles(this.#engine, requirement, this.#standing));
+    if (verdict !== 'depends' || 'roles' in requirement) return verdict === 'always';
+    const { action, resource, rows } = requirement;
+    return rows === 'some' ? this.canSome(action, resource) : this.can(action, resource, record);
   }
 
   can(action: string, resource: string, record?: object): boolean {

@@ -119,6 +119,18 @@ export class Directory {
     );
   }
 
+  /** A standing in a session that has chosen these dormant roles. A choice that a separation forbids is passed over. */
+  choose(plain: Standing, choices: readonly string[]): Standing {
+    let standing = plain;
+    // In the order of choosing, so that a role chosen later for another context takes nothing away here.
+    for (const role of choices) {
+      const wider = this.narrow(plain, [...standing.activated.map(({ name }) => name), role]);
+      if (wider.dormant.length === 0) standing = wider;
+    }
+    const { activated } = standing;
+    return { ...standing, dormant: plain.dormant.filter((role) => !activated.includes(role)) };
+  }
+
   // Nothing says which side of a conflict should win, so neither does.
   #activate(assigned: readonly Role[], held: readonly number[], wanted: readonly Role[]): Standing {
     const dormant = new Set(this.#dynamic.brokenBy(wanted).flatMap(({ causes }) => [...causes]));

@@ -1,6 +1,7 @@
 import type { Entitlement, Extent } from '../model/entitlement.js';
 import type { Standing } from './directory.js';
 import type { Engine } from './engine.js';
+import { bitsOfRules, extentOfBits } from './role-check.js';
 import { type Rule, rulesIn, type Target } from './rules.js';
 
 /** What some roles may do about one target, whoever holds them. */
@@ -11,13 +12,9 @@ export interface Grant {
 
 /** How far the roles with these indexes get with a target, if anywhere. */
 export function grantOf(target: Target | undefined, roles: readonly number[]): Grant | undefined {
-  const [allows, denies] = [rulesIn(target, roles), rulesIn(target?.denies, roles)];
-  const isTotal = ({ tests }: Rule): boolean => tests.length === 0;
-  if (allows.length === 0 || denies.some(isTotal)) return undefined;
-  return {
-    rows: denies.length === 0 && allows.some(isTotal) ? 'all' : 'some',
-    rules: [...allows, ...denies],
-  };
+  const rules = [...rulesIn(target, roles), ...rulesIn(target?.denies, roles)];
+  const rows = extentOfBits(bitsOfRules(rules));
+  return rows && { rows, rules };
 }
 
 /** All that a standing may do. */

@@ -1,3 +1,4 @@
+import type { ActionOn, ResourceName } from '../model/actions.js';
 import type { Access } from '../model/policy.js';
 import { checkKeys, refuse, suggest } from '../model/problems.js';
 import { isRecord } from '../model/statechart.js';
@@ -12,7 +13,7 @@ type ParametersOf<Member> = Member extends (...parameters: infer Given) => unkno
 
 /** What a method needs, if that is not a permission on every row whose action is the method's name. */
 export interface MethodRule<Given extends unknown[] = unknown[]> {
-  readonly action?: string;
+  readonly action?: ActionOn<ResourceName>;
   /** Finds the record that a call is about, which is checked before the method runs. */
   readonly record?: (...parameters: Given) => Awaitable<object | undefined | null>;
   /** `returned` checks what the method gives. `some` trusts it to restrict its own query. */
@@ -42,7 +43,7 @@ export type Protected<Service> = {
  * });
  */
 export function protect<Service extends object>(
-  resource: string,
+  resource: ResourceName,
   service: Service,
   rules: NoInfer<ServiceRules<Service>> = {},
 ): Protected<Service> {

@@ -1,9 +1,9 @@
 import type { Binding } from '../model/bindings.js';
 import { readStatechart } from '../model/statechart.js';
 import type { Input, Visit } from '../model/visit.js';
+import { StubbedMachine } from '../reach/stubbed-machine.js';
 import { findNode } from '../site.js';
 import type { Counterexample, CounterexampleStep } from '../verify/counterexample.js';
-import { StubbedMachine } from '../verify/stubbed-machine.js';
 import { Layer, type Move, type RestingState } from '../weave/layer.js';
 import type { LayerData } from '../weave/transition-resolver.js';
 import type { WovenSite } from '../weave/woven-site.js';

@@ -9,9 +9,9 @@ import {
   readStatechart,
   type Statechart,
 } from '../model/statechart.js';
+import type { ExploredNode, SiteModel } from '../reach/site-model.js';
 import { invalid, type RunClaim, readNames } from './claims.js';
 import { spellingsOf } from './path-patterns.js';
-import type { ExploredNode, SiteModel } from './site-model.js';
 
 /** Some resting states of one layer, and perhaps the event that they give. */
 export interface StateSelector {
@@ -56,9 +56,8 @@ export class ClaimNames {
 
   /** The roles with these names. */
   roles(given: unknown, key: string): number[] {
-    const { roles, hasPolicy } = this.#model;
-    if (!hasPolicy)
-      invalid(`"${key}" names roles, and there is no policy.`, 'Give the site one, or pass one.');
+    const { roles, policy } = this.#model;
+    if (!policy) invalid(`"${key}" names roles, and there is no policy.`, 'Give the site one, or pass one.');
     return readNames(given, key).map(
       (name) => roles.find(name) ?? invalid(`"${name}" is no role.`, suggest(name, roles.names)),
     );

@@ -1,6 +1,6 @@
+import { movesOf } from '../reach/reachability.js';
+import type { ExploredNode, NodeRun } from '../reach/site-model.js';
 import type { TraceStep } from '../trace/trace.js';
-import { movesOf } from './reachability.js';
-import type { ExploredNode, NodeRun } from './site-model.js';
 
 /** A state in which a run rests. */
 export interface CounterexampleStep extends Pick<TraceStep, 'layer' | 'state' | 'kind' | 'via' | 'event'> {

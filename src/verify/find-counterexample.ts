@@ -1,6 +1,6 @@
+import { GRANTED, orAnonymous, type RoleAnswers } from '../reach/roles.js';
+import { ANY_ANSWER, type ExploredNode, type NodeRun, type SiteModel } from '../reach/site-model.js';
 import { type Counterexample, toCounterexample } from './counterexample.js';
-import { GRANTED, orAnonymous, type RoleAnswers } from './roles.js';
-import { ANY_ANSWER, type ExploredNode, type NodeRun, type SiteModel } from './site-model.js';
 
 /** Whom a search is about: subjects with some of these roles, and perhaps those with none. */
 export interface SubjectGroup {

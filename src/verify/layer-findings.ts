@@ -1,17 +1,17 @@
 import { goalOf } from '../model/bindings.js';
 import { isHistory } from '../model/statechart.js';
-import type { Counterexample } from './counterexample.js';
-import { findAnyCounterexample } from './find-counterexample.js';
-import type { GraphState, LayerGraph, Move, Origin } from './layer-graph.js';
-import { extend, type LayerRun, type Reachability, shortestRunTo } from './reachability.js';
-import { type Finding, finding } from './report.js';
+import type { GraphState, LayerGraph, Move, Origin } from '../reach/layer-graph.js';
+import { extend, type LayerRun, type Reachability, shortestRunTo } from '../reach/reachability.js';
 import {
   ANY_ANSWER,
   type ExploredLayer,
   type ExploredNode,
   reachabilityOf,
   type SiteModel,
-} from './site-model.js';
+} from '../reach/site-model.js';
+import type { Counterexample } from './counterexample.js';
+import { findAnyCounterexample } from './find-counterexample.js';
+import { type Finding, finding } from './report.js';
 
 /** What is wrong in a graph, whichever layers share it. */
 interface Flaws {

@@ -1,8 +1,8 @@
 import type { Condition, Permission } from '../model/policy-document.js';
 import type { Requirement } from '../model/requirement.js';
-import type { GraphState } from './layer-graph.js';
-import type { Reachability } from './reachability.js';
-import { GUESS } from './stubbed-machine.js';
+import type { GraphState } from '../reach/layer-graph.js';
+import type { Reachability } from '../reach/reachability.js';
+import { GUESS } from '../reach/stubbed-machine.js';
 
 /** A layer that may stop a visitor, with the least that gets through it: all the answers of any one of `ways`. */
 export interface MatrixStep {

@@ -1,8 +1,8 @@
 import type { Requirement } from '../model/requirement.js';
+import { GRANTED, orAnonymous, type Roles } from '../reach/roles.js';
+import { type ExploredLayer, reachabilityOf, type SiteModel } from '../reach/site-model.js';
 import type { MatrixStep } from './matrix-answer-sets.js';
 import { denialsIn, minimalAnswerSets, rowConditionsOf } from './matrix-answer-sets.js';
-import { GRANTED, orAnonymous, type Roles } from './roles.js';
-import { type ExploredLayer, reachabilityOf, type SiteModel } from './site-model.js';
 
 /**
  * What a layer with role checks asks of a subject with any roles, or undefined if none gets through. A column of the

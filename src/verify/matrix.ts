@@ -1,10 +1,11 @@
+import type { Reachability } from '../reach/reachability.js';
+import { DENIED, GRANTED, orAnonymous } from '../reach/roles.js';
+import { type ExploredLayer, reachabilityOf } from '../reach/site-model.js';
 import type { Site } from '../site.js';
 import type { MatrixStep } from './matrix-answer-sets.js';
 import { minimalAnswerSets, type RowConditions, rowConditionsOf } from './matrix-answer-sets.js';
 import { stepsForAnyRoles } from './matrix-any-roles.js';
-import type { Reachability } from './reachability.js';
-import { DENIED, GRANTED, orAnonymous } from './roles.js';
-import { type ExploredLayer, type ModelOptions, reachabilityOf, SiteModel } from './site-model.js';
+import { type ModelOptions, modelOf } from './model-options.js';
 
 /** `yes`, `no`, or the steps after which the node is shown, each as its place in `steps`. */
 export type MatrixCell = 'yes' | 'no' | readonly number[];
@@ -26,7 +27,7 @@ export interface Matrix {
 
 /** Works out who reaches which node, for a subject with each single role. Throws if it hits the bound. */
 export function matrix(site: Site, options: ModelOptions = {}): Matrix {
-  const model = new SiteModel(site, options);
+  const model = modelOf(site, options);
   if (!model.isComplete) throw new RangeError(`${model.bounds.join(' ')} Raise the bound.`);
   const columns = [undefined, ...model.roles.all];
   const steps = new Map<string, [number, MatrixStep]>();

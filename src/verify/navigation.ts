@@ -1,7 +1,7 @@
 import type { NavigationNode, PageflowRule } from '../model/declare.js';
 import { toList } from '../model/statechart.js';
-import type { Reachability } from './reachability.js';
-import { type ExploredLayer, reachabilityOf, type SiteModel } from './site-model.js';
+import type { Reachability } from '../reach/reachability.js';
+import { type ExploredLayer, reachabilityOf, type SiteModel } from '../reach/site-model.js';
 
 /** The first rule that fits an outcome. Undefined stands for an outcome that no rule names. */
 export function ruleTaken(

@@ -1,11 +1,6 @@
 import { quoted } from '../model/problems.js';
 import { methodsOf } from '../model/routes.js';
 import { toList } from '../model/statechart.js';
-import { type Counterexample, lastState, toCounterexample } from './counterexample.js';
-import { findAnyCounterexample } from './find-counterexample.js';
-import { linkedNodes, rulesFor, ruleTaken } from './navigation.js';
-import { Patterns, spellingsOf } from './path-patterns.js';
-import { type Finding, finding } from './report.js';
 import {
   ANY_ANSWER,
   blockingLayerFor,
@@ -13,7 +8,12 @@ import {
   furthestRun,
   reachabilityOf,
   type SiteModel,
-} from './site-model.js';
+} from '../reach/site-model.js';
+import { type Counterexample, lastState, toCounterexample } from './counterexample.js';
+import { findAnyCounterexample } from './find-counterexample.js';
+import { linkedNodes, rulesFor, ruleTaken } from './navigation.js';
+import { Patterns, spellingsOf } from './path-patterns.js';
+import { type Finding, finding } from './report.js';
 
 /** The nodes that can never be shown or that no link leads to, and the pageflow rules that are shadowed or refused. */
 export function nodeFindings(model: SiteModel): Finding[] {

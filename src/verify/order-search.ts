@@ -1,9 +1,9 @@
+import type { GraphState, Move } from '../reach/layer-graph.js';
+import { extend, type LayerRun, movesAfter, type Reachability } from '../reach/reachability.js';
+import type { RoleAnswers } from '../reach/roles.js';
+import { type ExploredLayer, type ExploredNode, type NodeRun, reachabilityOf } from '../reach/site-model.js';
 import type { StateSelector } from './claim-names.js';
 import { lengthOf } from './find-counterexample.js';
-import type { GraphState, Move } from './layer-graph.js';
-import { extend, type LayerRun, movesAfter, type Reachability } from './reachability.js';
-import type { RoleAnswers } from './roles.js';
-import { type ExploredLayer, type ExploredNode, type NodeRun, reachabilityOf } from './site-model.js';
 
 /** The shortest runs through one layer that have not passed all the steps. */
 interface LayerResult {

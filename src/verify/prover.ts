@@ -1,4 +1,12 @@
 import { checkKeys, quoted } from '../model/problems.js';
+import { orAnonymous } from '../reach/roles.js';
+import {
+  ANY_ANSWER,
+  blockingLayerFor,
+  type ExploredNode,
+  furthestRun,
+  type SiteModel,
+} from '../reach/site-model.js';
 import { ClaimNames } from './claim-names.js';
 import { describeClaim, describeOrder, describeSelector } from './claim-text.js';
 import { ASSERTIONS, invalid, type RunClaim, type SeparationClaim } from './claims.js';
@@ -6,15 +14,7 @@ import { type Counterexample, lastState, toCounterexample } from './counterexamp
 import { findCounterexample, type SubjectGroup, subjectGroupOf } from './find-counterexample.js';
 import { nodesReachedBy } from './navigation.js';
 import { OrderSearch } from './order-search.js';
-import { orAnonymous } from './roles.js';
 import { holders, rolesIn, rolesOpening } from './separation-search.js';
-import {
-  ANY_ANSWER,
-  blockingLayerFor,
-  type ExploredNode,
-  furthestRun,
-  type SiteModel,
-} from './site-model.js';
 
 /** One way in which a claim is false. */
 export interface Breach {

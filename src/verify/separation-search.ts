@@ -1,7 +1,12 @@
 import type { Requirement } from '../model/requirement.js';
-import { orAnonymous, type RoleAnswers, type Roles } from './roles.js';
-import { type ExploredLayer, type ExploredNode, reachabilityOf, type SiteModel } from './site-model.js';
-import type { Budget } from './transition-outcomes.js';
+import { orAnonymous, type RoleAnswers, type Roles } from '../reach/roles.js';
+import {
+  type ExploredLayer,
+  type ExploredNode,
+  reachabilityOf,
+  type SiteModel,
+} from '../reach/site-model.js';
+import type { Budget } from '../reach/transition-outcomes.js';
 
 /** The roles of one subject, by where they are used. A check that asks in no context does not see the local ones. */
 export interface HeldRoles {

@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { checkKeys, quoted, refuse, suggest } from '../model/problems.js';
 import { isRecord, toList } from '../model/statechart.js';
+import type { SiteModel } from '../reach/site-model.js';
 import type { Site } from '../site.js';
 import {
   type Acceptance,
@@ -11,10 +12,10 @@ import {
   type SeparationClaim,
 } from './claims.js';
 import { layerFindings } from './layer-findings.js';
+import { type ModelOptions, modelOf } from './model-options.js';
 import { nodeFindings } from './node-findings.js';
 import { Prover } from './prover.js';
 import { type Finding, finding, type Verification } from './report.js';
-import { type ModelOptions, SiteModel } from './site-model.js';
 
 /** The options of `verify`. */
 export interface VerifyOptions extends ModelOptions {
@@ -29,7 +30,7 @@ export interface VerifyOptions extends ModelOptions {
  */
 export function verify(site: Site, options: VerifyOptions = {}): Verification {
   if (!isRecord(options as unknown)) refuse('The options are no object.', 'Write verify(site, { claims }).');
-  const model = new SiteModel(site, options, ['claims']);
+  const model = modelOf(site, options, ['claims']);
   // Undefined is what a misspelt import gives, and must not pass as a site without claims.
   const given = 'claims' in options ? options.claims : [];
   if (!Array.isArray(given))

@@ -3,7 +3,7 @@ import { describeSite } from '../../diagram/describe.js';
 import { engine } from '../../diagram/elk.js';
 import { applyView } from '../../diagram/role-view.js';
 import { isDrawable, layOutMap, MapDrawing, routeOf } from '../../diagram/site-map.js';
-import { type Viewer, viewAs } from '../../diagram/view-as.js';
+import { type ViewerName, viewAs } from '../../diagram/view-as.js';
 import { count, paged, Swatch, Table } from '../components.js';
 import type { ConsoleRequest } from '../console-request.js';
 import { nameIn, textIn } from '../fields.js';
@@ -11,7 +11,7 @@ import { NameSelect, Text } from '../forms.js';
 import { type Page, page } from '../page.js';
 import { contextsOf } from './contexts.js';
 
-async function siteAs(request: ConsoleRequest, viewer: Viewer): Promise<ComponentChildren> {
+async function siteAs(request: ConsoleRequest, viewer: ViewerName): Promise<ComponentChildren> {
   const site = describeSite(request.site);
   const { nodes, tints } = applyView(site, viewAs(request.site, request.policy, viewer));
   const layout = nodes.length > 0 && isDrawable(nodes) && (await layOutMap(engine, nodes));
@@ -53,7 +53,9 @@ async function siteAs(request: ConsoleRequest, viewer: Viewer): Promise<Componen
 /** The site map through the eyes of a role or a user. */
 export const viewAsPage: Page = page('ViewAs', 'GET /view-as', async (request) => {
   const { fields } = request;
-  const [role, user, context] = ['role', 'user', 'context'].map((field) => nameIn(fields, field));
+  const [chosen, user, context] = ['role', 'user', 'context'].map((field) => nameIn(fields, field));
+  const [first] = request.engine.roles.keys();
+  const role = chosen ?? (user === undefined ? first : undefined);
   const viewer = role !== undefined ? { role } : user !== undefined && { user, context };
   return {
     title: 'View as',

@@ -1,10 +1,8 @@
 import { suggest } from '../../model/problems.js';
-import type { Requirement } from '../../model/requirement.js';
 import type { Engine } from '../../policy/engine.js';
-import { type Role, reach } from '../../policy/hierarchy.js';
 import { refusePolicy } from '../../policy/policy-error.js';
 import { describeSeparation } from '../../policy/words.js';
-import type { WovenNode } from '../../weave/woven-site.js';
+import { type ExploredLayer, type ExploredNode, mayPass, type SiteModel } from '../../reach/site-model.js';
 import { type Audience, equalsPart, narrowest } from './audience.js';
 import { demandOf } from './layers.js';
 import type { Omissions } from './omissions.js';
@@ -38,25 +36,27 @@ export function reviewPolicy({ document }: Engine, omissions: Omissions): void {
 }
 
 /** Whom a container can let into a node. What that does not capture is recorded. */
-export function audienceOf({ node, layers }: WovenNode, engine: Engine, omissions: Omissions): Audience {
-  const denying = new Set<Role>();
-  const audiences = layers.map((layer): Audience => {
-    const { needs, inContext, isWhole } = demandOf(layer);
+export function audienceOf({ node, layers }: ExploredNode, model: SiteModel, omissions: Omissions): Audience {
+  const { roles } = model;
+  const audiences = layers.map((explored): Audience => {
+    const { layer, roleChecks } = explored;
+    const { needsLogOn, isWhole } = demandOf(layer);
     const what =
       layer.member.kind === 'node' ? `the machine of the node "${node.name}"` : `the aspect "${layer.name}"`;
-    if (!isWhole) omissions.add(layer.name, what, 'its checks, effects and pages are skipped', node.name);
-    if (inContext) omissions.add(...CONTEXTS, layer.name);
-    if (needs === undefined) return 'everybody';
-    if (needs === 'logOn') return 'loggedOn';
-    const { allowed, denied } = rolesMeeting(needs, engine, layer.name);
-    for (const role of denied) denying.add(role);
-    return [...engine.roles.values()]
-      .filter((role) => allowed.has(role) && !denied.has(role))
-      .map(({ name }) => name);
+    const admitted = rolesPassing(explored, model);
+    const effect = admitted
+      ? 'a role gets in if any way through it is open to that role'
+      : 'its checks, effects and pages are skipped';
+    if (!isWhole) omissions.add(layer.name, what, effect, node.name);
+    if (admitted && roleChecks.some(([, one]) => one.contextual)) omissions.add(...CONTEXTS, layer.name);
+    return admitted ?? (needsLogOn ? 'loggedOn' : 'everybody');
   });
   const audience = narrowest(audiences);
+  const hasDenial = ({ roleChecks }: ExploredLayer, depth: number): boolean =>
+    Array.isArray(audiences[depth]) &&
+    roleChecks.some(([, one]) => roles.all.some((role) => roles.overrides(role, one)));
   // A container admits whoever has one listed role, whatever other roles that user has.
-  if (denying.size > 0 && audience.length > 0)
+  if (audience.length > 0 && layers.some(hasDenial))
     omissions.add(
       'denials',
       'a denial that overrides other roles',
@@ -73,30 +73,14 @@ export function audienceOf({ node, layers }: WovenNode, engine: Engine, omission
   return audience;
 }
 
-/** The roles that meet a requirement for at least some rows, and those that keep their holders from meeting it. */
-function rolesMeeting(
-  requirement: Requirement,
-  { roles, rules }: Engine,
-  owner: string,
-): Record<'allowed' | 'denied', Set<Role>> {
-  if ('roles' in requirement) {
-    const named = requirement.roles.map(
-      (name) =>
-        roles.get(name) ??
-        refusePolicy(
-          `"${owner}" needs the role "${name}", which the policy lacks. ${suggest(name, roles.keys())}`,
-        ),
-    );
-    return { allowed: reach(named, 'seniors'), denied: new Set() };
+/** The roles that may get through a layer by themselves. Undefined if it needs no role. */
+function rolesPassing(explored: ExploredLayer, { roles }: SiteModel): string[] | undefined {
+  for (const name of explored.roleChecks.flatMap(([, one]) => ('roles' in one ? one.roles : []))) {
+    if (roles.find(name) === undefined)
+      refusePolicy(
+        `"${explored.layer.name}" needs the role "${name}", which the policy lacks. ${suggest(name, roles.names)}`,
+      );
   }
-  const target = rules.about(requirement.action, requirement.resource);
-  const onAllRows = requirement.rows === 'all';
-  const allows = target?.rules.filter(({ tests }) => !onAllRows || tests.length === 0) ?? [];
-  const denies = target?.denies?.rules.filter(({ tests }) => onAllRows || tests.length === 0) ?? [];
-  const heirs = (some: typeof allows): Set<Role> =>
-    reach(
-      some.map(({ role }) => role),
-      'seniors',
-    );
-  return { allowed: heirs(allows), denied: heirs(denies) };
+  if (mayPass(explored, roles.only(undefined))) return undefined;
+  return roles.names.filter((_name, role) => mayPass(explored, roles.only(role)));
 }

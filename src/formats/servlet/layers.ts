@@ -1,13 +1,10 @@
-import type { Requirement } from '../../model/requirement.js';
 import { initialOf, type StateConfig } from '../../model/statechart.js';
 import type { Layer } from '../../weave/layer.js';
 
 /** What a container can take over from a layer. */
 export interface Demand {
-  readonly needs: Requirement | 'logOn' | undefined;
-  /** Whether the layer judges by a context that it takes from the request. */
-  readonly inContext: boolean;
-  /** Whether whoever has what it needs is through, so that nothing of the layer is lost. */
+  readonly needsLogOn: boolean;
+  /** Whether whoever has logged on, or has a role that it asks for, is through, so that nothing of the layer is lost. */
   readonly isWhole: boolean;
 }
 
@@ -21,22 +18,13 @@ export function demandOf({ chart, states, isOpen }: Layer): Demand {
   const first = states.get(initialOf(chart.config) ?? '');
   const config = first && chart.states.get(first.path)?.config;
   const isSimple = config !== undefined && isPlain(config) && isPlain(chart.config) && !chart.config.on;
-  if (!isSimple || first?.kind !== 'check')
-    return { needs: undefined, inContext: false, isWhole: isOpen && isSimple };
+  if (!isSimple || first?.kind !== 'check') return { needsLogOn: false, isWhole: isOpen && isSimple };
   const leadsTo = (event: string): string | undefined => {
     const target = config.on?.[event];
     return typeof target === 'string' ? states.get(target)?.kind : undefined;
   };
   if (first.requires && leadsTo('denied') === 'final')
-    return {
-      needs: first.requires,
-      inContext: first.requires.contextual === true,
-      isWhole: leadsTo('granted') === 'goal',
-    };
-  const logsOn = config.meta?.logsOn === true && leadsTo('anonymous') === 'page';
-  return {
-    needs: logsOn ? 'logOn' : undefined,
-    inContext: false,
-    isWhole: logsOn && leadsTo('loggedOn') === 'goal',
-  };
+    return { needsLogOn: true, isWhole: leadsTo('granted') === 'goal' };
+  const needsLogOn = config.meta?.logsOn === true && leadsTo('anonymous') === 'page';
+  return { needsLogOn, isWhole: needsLogOn && leadsTo('loggedOn') === 'goal' };
 }

@@ -3,6 +3,7 @@ import { type Engine, engineOf } from '../../policy/engine.js';
 import { refusePolicy } from '../../policy/policy-error.js';
 import { Reader } from '../../policy/reader.js';
 import { show } from '../../policy/words.js';
+import { type ExploredNode, SiteModel } from '../../reach/site-model.js';
 import type { WovenNode, WovenSite } from '../../weave/woven-site.js';
 import { type Element, element, fitsXml, writeXml } from '../xml.js';
 import { audienceOf, reviewPolicy } from './admission.js';
@@ -23,10 +24,11 @@ export interface DescriptorOptions {
 
 /** A Servlet 6.0 deployment descriptor, and a sentence for each thing that it leaves out. */
 export function writeWebXml(
-  { nodes, options }: WovenSite,
+  wovenSite: WovenSite,
   policy: Policy,
   { leaveOut, loginPage, errorPage }: DescriptorOptions,
 ): { text: string; notes: string[] } {
+  const { nodes, options } = wovenSite;
   if (options.switchOff?.length)
     refusePolicy('The site has aspects switched off, which the descriptor would lack. Remove "switchOff".');
   const engine = engineOf(policy) as Engine;
@@ -34,10 +36,12 @@ export function writeWebXml(
   checkRoleNames(roles);
   const omissions = new Omissions();
   reviewPolicy(engine, omissions);
+  const model = new SiteModel(wovenSite, policy);
   const audiences = new Map<WovenNode, Audience>();
   for (const woven of nodes.values()) {
     const { name, path } = woven.node;
-    if (path !== undefined) audiences.set(woven, audienceOf(woven, engine, omissions));
+    if (path !== undefined)
+      audiences.set(woven, audienceOf(model.nodes.get(name) as ExploredNode, model, omissions));
     else if (woven.isProtected)
       omissions.add(name, 'a node that has no path', 'no constraint is written for it', name);
   }

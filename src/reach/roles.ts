@@ -1,8 +1,10 @@
 import type { Policy } from '../model/policy.js';
 import type { Permission } from '../model/policy-document.js';
 import type { Requirement } from '../model/requirement.js';
+import type { Standing } from '../policy/directory.js';
 import { type Engine, engineOf } from '../policy/engine.js';
 import { type Role, reach } from '../policy/hierarchy.js';
+import { ALLOWS, ALLOWS_ALL, bitsOfRoles, DENIES, DENIES_ALL, verdictOn } from '../policy/role-check.js';
 import { Separations } from '../policy/separations.js';
 
 /** The answers that a role check may give, as bits. `OTHER` is any event but the three named ones, such as `anonymous`. */
@@ -23,8 +25,7 @@ export function mayAnswer(answers: number, event: string | undefined): boolean {
   return (answers & bit) !== 0;
 }
 
-// What a role brings to a requirement, with all that it inherits. Several roles bring the union of their bits.
-const [ALLOWS, ALLOWS_ALL, DENIES, DENIES_ALL] = [1, 2, 4, 8];
+/** Bits beside those that a role says: whether a dynamic separation may keep what it allows inactive, or never does. */
 const [MAY_BE_DORMANT, ALWAYS_ALLOWS_ALL] = [16, 32];
 
 /** A policy's roles, as role checks see them. A role is its index. Without a policy there are none. */
@@ -118,6 +119,11 @@ export class Roles {
     return (requirement) => answersTo(requirement, this.bitsOf(roles, requirement));
   }
 
+  /** Whether a role keeps its holders from meeting a requirement, whatever their other roles allow. */
+  overrides(role: number, requirement: Requirement): boolean {
+    return verdictOn(requirement, this.bitsOf([role], requirement) | ALLOWS | ALLOWS_ALL) === 'never';
+  }
+
   /** What some roles together bring to a requirement. */
   bitsOf(roles: readonly number[], requirement: Requirement): number {
     const bitsByRole = this.bitsByRoleFor(requirement);
@@ -149,23 +155,18 @@ export class Roles {
 
   #workOut(requirement: Requirement): Uint8Array {
     const bitsByRole = new Uint8Array(this.#roles.length);
-    const add = (owner: Role | undefined, bits: number): void => {
-      for (const senior of owner ? this.#seniorsOf(owner) : []) {
-        const mayBeDormant = this.#mayBeDormant.has(senior);
-        const allowing = bits | (mayBeDormant ? MAY_BE_DORMANT : bits & ALLOWS_ALL && ALWAYS_ALLOWS_ALL);
-        const brought = bits & DENIES ? bits : this.#neverActive.has(senior) ? 0 : allowing;
-        bitsByRole[senior.index] = (bitsByRole[senior.index] as number) | brought;
+    for (const owner of this.#roles) {
+      const alone = [owner.index];
+      const bits = bitsOfRoles(this.#engine as Engine, requirement, { active: alone, held: alone });
+      for (const senior of bits ? this.#seniorsOf(owner) : []) {
+        const allows = this.#neverActive.has(senior) ? 0 : bits & (ALLOWS | ALLOWS_ALL);
+        const dormancy = this.#mayBeDormant.has(senior)
+          ? allows && MAY_BE_DORMANT
+          : allows & ALLOWS_ALL && ALWAYS_ALLOWS_ALL;
+        const denies = bits & (DENIES | DENIES_ALL);
+        bitsByRole[senior.index] = (bitsByRole[senior.index] as number) | allows | dormancy | denies;
       }
-    };
-    if ('roles' in requirement) {
-      for (const name of requirement.roles) add(this.#engine?.roles.get(name), ALLOWS | ALLOWS_ALL);
-      return bitsByRole;
     }
-    const target = this.#engine?.rules.about(requirement.action, requirement.resource);
-    for (const { role, tests } of target?.rules ?? [])
-      add(role, tests.length > 0 ? ALLOWS : ALLOWS | ALLOWS_ALL);
-    for (const { role, tests } of target?.denies?.rules ?? [])
-      add(role, tests.length > 0 ? DENIES : DENIES | DENIES_ALL);
     return bitsByRole;
   }
 
@@ -185,13 +186,25 @@ function withoutConflict(roleBits: number): number {
   return (roleBits & ~MAY_BE_DORMANT) | (roleBits & ALLOWS_ALL && ALWAYS_ALLOWS_ALL);
 }
 
-/** A condition may hold or not, except where all rows are asked for: there it is unknown, which never grants. */
+/** Where the verdict depends on a condition or on a choice of roles, either answer may come. */
 function answersTo(requirement: Requirement, roleBits: number): number {
-  const needsAll = 'roles' in requirement || requirement.rows === 'all';
-  const may = needsAll
-    ? roleBits & ALLOWS_ALL && !(roleBits & DENIES)
-    : roleBits & ALLOWS && !(roleBits & DENIES_ALL);
-  if (!may) return DENIED;
-  if (roleBits & ALWAYS_ALLOWS_ALL && !(roleBits & DENIES)) return GRANTED;
+  const verdict = verdictOn(requirement, roleBits);
+  if (verdict === 'never') return DENIED;
+  if (verdict === 'always' && roleBits & ALWAYS_ALLOWS_ALL) return GRANTED;
   return GRANTED | DENIED | (roleBits & MAY_BE_DORMANT && INACTIVE);
+}
+
+/** A subject who must meet each requirement in all of these standings. */
+export function answersIn(engine: Engine, standings: readonly Standing[]): RoleAnswers {
+  return (requirement) => {
+    const verdictsWith = (on: 'active' | 'held'): string[] =>
+      standings.map(({ held, [on]: active }) =>
+        verdictOn(requirement, bitsOfRoles(engine, requirement, { active, held })),
+      );
+    const verdicts = verdictsWith('active');
+    if (verdicts.every((verdict) => verdict === 'always')) return GRANTED;
+    const mayChoose =
+      standings.some(({ dormant }) => dormant.length > 0) && !verdictsWith('held').includes('never');
+    return (verdicts.includes('never') ? 0 : GRANTED) | DENIED | (mayChoose ? INACTIVE : 0);
+  };
 }

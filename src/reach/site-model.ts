@@ -1,21 +1,13 @@
 import type { Policy } from '../model/policy.js';
-import { checkKeys, refuse } from '../model/problems.js';
 import type { Requirement } from '../model/requirement.js';
-import { engineOf } from '../policy/engine.js';
-import { type Site, wovenSiteOf } from '../site.js';
 import type { Layer } from '../weave/layer.js';
 import type { WovenNode, WovenSite } from '../weave/woven-site.js';
 import { explorer, type LayerGraph } from './layer-graph.js';
 import { findReachability, type LayerRun, type Reachability } from './reachability.js';
 import { mayAnswer, type RoleAnswers, Roles } from './roles.js';
 
-/** What a site is explored with. */
-export interface ModelOptions {
-  /** Decides the role checks, in place of the site's own policy. */
-  readonly policy?: Policy | undefined;
-  /** How many steps one search may take: through one layer, or through the roles for one claim. 200,000 by default. */
-  readonly bound?: number | undefined;
-}
+/** How many steps one search may take, unless the user says otherwise. */
+export const DEFAULT_BOUND = 200_000;
 
 /** A layer that has been explored. */
 export interface ExploredLayer {
@@ -40,52 +32,55 @@ export type NodeRun = readonly LayerRun[];
 /** Every answer of every role check, whatever the policy. */
 export const ANY_ANSWER: RoleAnswers = () => -1;
 
-/** A site whose layers have each been explored once. They are sealed, so a node's runs are theirs, end to end. */
+/** Explores a site's layers, each once. They are sealed, so a node's runs are theirs, end to end. No policy takes part. */
+export function exploreNodes({ nodes }: WovenSite, bound = DEFAULT_BOUND): Map<string, ExploredNode> {
+  const explore = explorer(bound);
+  const layers = new Map<Layer, ExploredLayer>();
+  const alike = new Map<LayerGraph, Map<string, ExploredLayer['reachabilities']>>();
+  const add = (layer: Layer): ExploredLayer => {
+    const graph = explore(layer);
+    const roleChecks = [...layer.states.values()].flatMap(({ path, requires }) =>
+      requires ? [[path, requires] as const] : [],
+    );
+    const [shared, key] = [alike.get(graph) ?? new Map(), JSON.stringify(roleChecks.map(([path]) => path))];
+    const explored = { layer, graph, roleChecks, reachabilities: shared.get(key) ?? new Map() };
+    alike.set(graph, shared.set(key, explored.reachabilities));
+    layers.set(layer, explored);
+    return explored;
+  };
+  return new Map(
+    [...nodes].map(([name, { node, layers: own }]) => [
+      name,
+      { name, node, layers: own.map((layer) => layers.get(layer) ?? add(layer)) },
+    ]),
+  );
+}
+
+/** An explored site under one policy. */
 export class SiteModel {
   readonly wovenSite: WovenSite;
+  readonly policy: Policy | undefined;
   readonly roles: Roles;
-  readonly hasPolicy: boolean;
   readonly bound: number;
-  readonly nodes = new Map<string, ExploredNode>();
+  readonly nodes: ReadonlyMap<string, ExploredNode>;
   readonly layers = new Map<string, ExploredLayer>();
   /** A sentence for each layer in which the bound was hit. */
-  readonly bounds: string[] = [];
+  readonly bounds: readonly string[];
   /** Subjects with any roles, or none. */
   readonly anybody: RoleAnswers;
 
-  constructor(site: Site, options: ModelOptions, moreKeys: readonly string[] = []) {
-    this.wovenSite = wovenSiteOf(site);
-    checkKeys(options, ['policy', 'bound', ...moreKeys], 'The options object', refuse);
-    const { policy = this.wovenSite.authority?.latest(), bound = 200_000 } = options;
-    if (policy !== undefined && !engineOf(policy))
-      refuse('"policy" is none.', 'Pass what createPolicy() or await store.policy.current() returns.');
-    if (!(Number.isSafeInteger(bound) && bound > 0))
-      refuse(`The bound is ${bound}.`, 'Use a whole number above 0.');
+  constructor(wovenSite: WovenSite, policy: Policy | undefined, bound = DEFAULT_BOUND) {
+    this.wovenSite = wovenSite;
+    this.policy = policy;
     this.bound = bound;
-    this.hasPolicy = policy !== undefined;
     this.roles = new Roles(policy);
     this.anybody = this.roles.someOf(this.roles.all, true);
-    const explore = explorer(bound);
-    const alike = new Map<LayerGraph, Map<string, ExploredLayer['reachabilities']>>();
-    const add = (layer: Layer): ExploredLayer => {
-      const graph = explore(layer);
-      const roleChecks = [...layer.states.values()].flatMap(({ path, requires }) =>
-        requires ? [[path, requires] as const] : [],
-      );
-      const [shared, key] = [alike.get(graph) ?? new Map(), JSON.stringify(roleChecks.map(([path]) => path))];
-      const explored = { layer, graph, roleChecks, reachabilities: shared.get(key) ?? new Map() };
-      alike.set(graph, shared.set(key, explored.reachabilities));
-      this.layers.set(layer.name, explored);
-      if (!graph.isComplete)
-        this.bounds.push(`"${layer.name}" was not explored to its end within the bound of ${bound} steps.`);
-      return explored;
-    };
-    for (const [name, { node, layers }] of this.wovenSite.nodes)
-      this.nodes.set(name, {
-        name,
-        node,
-        layers: layers.map((layer) => this.layers.get(layer.name) ?? add(layer)),
-      });
+    this.nodes = exploreNodes(wovenSite, bound);
+    for (const { layers } of this.nodes.values())
+      for (const one of layers) this.layers.set(one.layer.name, one);
+    this.bounds = [...this.layers]
+      .filter(([, { graph }]) => !graph.isComplete)
+      .map(([name]) => `"${name}" was not explored to its end within the bound of ${bound} steps.`);
   }
 
   /** Whether every layer was explored to its end, so that a run which was not found does not exist. */
@@ -113,6 +108,11 @@ export function reachabilityOf(
     reachabilities.set(key, reachability);
   }
   return reachability;
+}
+
+/** Whether a run may get through a layer with these answers. One that was not explored to its end may have such a run. */
+export function mayPass(layer: ExploredLayer, roleAnswers: RoleAnswers): boolean {
+  return !layer.graph.isComplete || reachabilityOf(layer, roleAnswers).runToGoal !== undefined;
 }
 
 /** The first layer of a node that lets nobody through with these answers. */
