@@ -58,6 +58,14 @@ export function accessControl(options: AccessControlOptions): Aspect {
   return aspect(name, {
     contains,
     order,
+    revision: 1,
+    settings: {
+      users: users === store?.accounts ? 'the store' : { find: users.find, verify: users.verify },
+      throttle: {
+        value: store?.counters ? 'shared' : 'for each process',
+        wider: ['shared', 'for each process'],
+      },
+    },
     machine: {
       initial: 'VerifyLogOn',
       states: {

@@ -89,6 +89,11 @@ export function authzen(options: AuthzenOptions): Aspect {
   return aspect(name, {
     contains,
     order,
+    revision: 1,
+    settings: {
+      ...{ url, endpoint, action, resource, subject: options.subject, context },
+      allowHttp: { value: allowHttp === true, wider: 'more' },
+    },
     machine: {
       initial: 'AskDecisionPoint',
       states: {

@@ -13,6 +13,9 @@ import { type CommonOptions, type PageOptions, refuseUnknown } from './support/o
 
 type FromVisit<Value> = Value | ((visit: Visit) => Awaitable<Value>);
 
+/** From the one that the fewest may use. */
+const CATEGORIES = ['editing', 'personalising', 'browsing'] as const;
+
 /** The options of `clearance`. */
 export interface ClearanceOptions extends CommonOptions, PageOptions<'Denied' | 'Missing' | 'Unidentified'> {
   /** `store.integrity`, which is read anew for each request, or a fixed model from `createIntegrity`. */
@@ -84,6 +87,14 @@ export function clearance(options: ClearanceOptions): Aspect {
   return aspect(name, {
     contains,
     order,
+    revision: 1,
+    settings: {
+      operation: { value: highestIn(operation), wider: CATEGORIES },
+      objects: { value: objects, wider: 'less' },
+      conceal: { value: conceal, wider: 'less' },
+      // A large model is written out only when a matrix asks for it.
+      integrity: 'current' in integrity ? 'the store' : { toJSON: () => integrity.toDocument() },
+    },
     machine: {
       initial: 'VerifyTransition',
       states: {
@@ -99,6 +110,11 @@ export function clearance(options: ClearanceOptions): Aspect {
     checks: { VerifyTransition: verify },
     pages: { Denied: notice, Missing: notice, Unidentified: notice, ...pages },
   });
+}
+
+/** An operation is as strict as the strictest of its basic actions. */
+function highestIn(operation: ClearanceOptions['operation']): unknown {
+  return Array.isArray(operation) ? CATEGORIES.find((category) => operation.includes(category)) : operation;
 }
 
 function checkOptions(

@@ -63,6 +63,8 @@ export function confirm(options: ConfirmOptions): Aspect {
   return aspect(name, {
     contains,
     order,
+    revision: 1,
+    settings: { version },
     machine: {
       initial: 'VerifyAccepted',
       states: {

@@ -36,6 +36,7 @@ export function favorite(options: FavoriteOptions): Aspect {
   return aspect(name, {
     contains,
     order,
+    revision: 1,
     machine: {
       initial: 'MatchTopics',
       states: { MatchTopics: { on: { favorite: 'OK', ordinary: 'OK' } }, OK: {} },

@@ -12,6 +12,8 @@ export function handOff(
   return aspect(name, {
     contains,
     order,
+    revision: 1,
+    settings: { handOff: url },
     machine: {
       initial: 'VerifyLogOn',
       states: {

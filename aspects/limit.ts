@@ -105,6 +105,17 @@ export function limit(options: LimitOptions): Aspect {
   return aspect(name, {
     contains,
     order,
+    revision: 1,
+    settings: {
+      allowance: { value: allowance, wider: 'more' },
+      cost: { value: price, wider: 'less' },
+      period:
+        typeof period === 'object'
+          ? { value: period.rolling, wider: 'less' }
+          : { value: period, wider: ['year', 'month', 'week', 'day', 'hour'] },
+      timeZone: timeZone ?? 'UTC',
+      item: options.item,
+    },
     machine: {
       initial: 'VerifyQuota',
       states: {

@@ -57,12 +57,26 @@ export function roles<Resource extends ResourceName>(options: RolesOptions<Resou
     throw new TypeError(`The "context" of "${name}" is no function. Write ({ params }) => params.project.`);
   const notice = noticePage(`${name}Notice`, { layout });
 
+  function setContext(visit: Visit): Awaitable<void> {
+    return andThen(context?.(sourceIn(visit)), (found) => {
+      visit.context = typeof found === 'string' || Number.isSafeInteger(found) ? String(found) : undefined;
+    });
+  }
+
+  async function keepContext(visit: Visit): Promise<void> {
+    try {
+      await setContext(visit);
+    } catch (error) {
+      // The function is written for a subject, since an aspect that is on has refused anybody else by then.
+      if (visit.subject) throw error;
+    }
+  }
+
   /** Stays synchronous unless the context or the record has to be fetched. */
   function verify(visit: Visit): Awaitable<Answer> {
     if (!visit.subject) return 'anonymous';
-    return andThen(context?.(sourceIn(visit)), (found) => {
-      if (!context) return admit(visit, visit.access);
-      visit.context = typeof found === 'string' || Number.isSafeInteger(found) ? String(found) : undefined;
+    if (!context) return admit(visit, visit.access);
+    return andThen(setContext(visit), () => {
       if (visit.context !== undefined) return admit(visit, visit.access);
       // Going on without it would escape the denials that hold in the context.
       visit.access.refuse({ layer: 'page', action, resource, reason: 'The request names no context.' });
@@ -93,6 +107,9 @@ export function roles<Resource extends ResourceName>(options: RolesOptions<Resou
   return aspect(name, {
     contains,
     order,
+    revision: 1,
+    settings: context ? { context } : {},
+    whenOff: context && keepContext,
     machine: {
       initial: 'VerifyRole',
       states: {

@@ -100,6 +100,8 @@ export function stepUp(options: StepUpOptions): Aspect {
   const common = {
     contains,
     order,
+    revision: 1,
+    settings: { maxAge: { value: maxAge, wider: 'more' as const } },
     pages: { AskCode: code, Cancelled: notice, Throttled: notice, Unidentified: notice, ...others },
   };
   if (optional) {

@@ -4,12 +4,15 @@ import type { NavigationNode } from './model/declare.js';
 import { ruleFor } from './model/pageflow.js';
 import { suggest } from './model/problems.js';
 import type { Status } from './model/visit.js';
+import { warnOfUnprotected } from './reach/unprotected.js';
 import type { VisitOptions } from './run/live-visit.js';
 import { NOTHING } from './run/visit-state.js';
 import type { Listener } from './trace/recorder.js';
 import type { Trace } from './trace/trace.js';
 import { compose } from './weave/composite.js';
 import type { SiteOptions } from './weave/site-options.js';
+import { isStandIn } from './weave/switch-off.js';
+import { warnOfUnknownPermissions } from './weave/unknown-permissions.js';
 import { type WovenNode, type WovenSite, weaveSite } from './weave/woven-site.js';
 
 /** A woven site. Its rules never change. Each method takes a node or its name. */
@@ -44,7 +47,10 @@ const WOVEN_SITE = Symbol.for('gateweave.blueprint');
  * const site = weave({ home, nodes: [home, book], aspects: [terms] });
  */
 export function weave(options: SiteOptions): Site {
-  return siteOf(weaveSite(options ?? NOTHING));
+  const wovenSite = weaveSite(options ?? NOTHING);
+  warnOfUnprotected(wovenSite.nodes.values());
+  warnOfUnknownPermissions(wovenSite);
+  return siteOf(wovenSite);
 }
 
 /** The public face of a woven site. */
@@ -53,7 +59,8 @@ export function siteOf(wovenSite: WovenSite): Site {
   const site: Site = {
     home: wovenSite.home,
     nodes: Object.freeze([...wovenSite.nodes.values()].map(({ node }) => node)),
-    layers: (node) => findNode(wovenSite, node).layers.map(({ name }) => name),
+    layers: (node) =>
+      findNode(wovenSite, node).layers.flatMap((layer) => (isStandIn(layer) ? [] : layer.name)),
     machine(node) {
       const woven = findNode(wovenSite, node);
       const machine = machines.get(woven) ?? compose(woven.layers);

@@ -39,7 +39,9 @@ export function addVerifyCommands(program: Command): void {
     .action(async (file, options) => finish(await runningModule(() => matrixOfModule(file, options))));
   program
     .command('diff')
-    .description('list the access gained and lost between two saved matrices, and exit 1 on a gain')
+    .description(
+      'list the access gained and lost between two saved matrices, and exit 1 on a gain or a change to review',
+    )
     .argument('<OLD>', 'a matrix in JSON; - for standard input')
     .argument('<NEW>', 'another')
     .option('--json', 'print the result as JSON')

@@ -6,12 +6,14 @@ import { createPolicy } from '../policy/policy.js';
 import { describeProblem, PolicyError } from '../policy/policy-error.js';
 import type { Site } from '../site.js';
 import { type Claim, looksLikeClaim } from '../verify/claims.js';
+import { diffText } from '../verify/diff-text.js';
+import { routerOf } from '../verify/express-internals.js';
 import { type Matrix, matrix } from '../verify/matrix.js';
-import { type AccessChange, diffMatrices } from '../verify/matrix-diff.js';
+import { diffMatrices } from '../verify/matrix-diff.js';
 import { readMatrix } from '../verify/matrix-file.js';
-import { MATRIX_WRITERS, roleName } from '../verify/matrix-formats.js';
+import { MATRIX_WRITERS } from '../verify/matrix-formats.js';
 import { type Finding, finding, type Verification } from '../verify/report.js';
-import { oneLine, toText } from '../verify/report-text.js';
+import { toText } from '../verify/report-text.js';
 import { traceFile } from '../verify/trace-file.js';
 import { verify } from '../verify/verify.js';
 import { loadSiteModule } from './load-site.js';
@@ -38,7 +40,12 @@ export async function verifyModule(file: string, options: Options & { traces?: s
   const loaded = await loadSiteModule(file).catch(asVerification);
   const result =
     'site' in loaded
-      ? verify(loaded.site, { claims: claimsIn(loaded.exported), policy, bound: options.bound })
+      ? verify(loaded.site, {
+          claims: claimsIn(loaded.exported),
+          app: appIn(loaded.exported),
+          policy,
+          bound: options.bound,
+        })
       : loaded;
   const files =
     'site' in loaded && options.traces !== undefined
@@ -57,8 +64,13 @@ export async function matrixOfModule(
   options: Options & { format: keyof typeof MATRIX_WRITERS },
 ): Promise<Result> {
   const policy = await readPolicy(options.policy);
-  const { site } = await loadSiteModule(file);
-  return { text: MATRIX_WRITERS[options.format](matrix(site, { policy, bound: options.bound })), status: 0 };
+  const { site, exported } = await loadSiteModule(file);
+  return {
+    text: MATRIX_WRITERS[options.format](
+      matrix(site, { app: appIn(exported), policy, bound: options.bound }),
+    ),
+    status: 0,
+  };
 }
 
 /** What has changed between two saved matrices. */
@@ -67,20 +79,13 @@ export async function diffFiles(old: string, current: string, { json }: Options)
     throw new Error('Only one of the two matrices can come from standard input.');
   const read = (file: string): Promise<Matrix> =>
     reading(file, async () => readMatrix(await readBytes(file)));
-  const { gained, lost } = diffMatrices(await read(old), await read(current));
-  const lines = (word: string, changes: AccessChange[]): string[] =>
-    changes.flatMap(({ node, role, mixed, before, after, reason }) => [
-      `${word} ${node} for ${mixed ? 'several roles, or one in a context' : roleName(role)}: ${before === after ? after : `${before} → ${after}`}`,
-      ...(before === 'no' || after === 'no' ? [] : [`       ${reason}`]),
-    ]);
-  const sum =
-    gained.length + lost.length > 0
-      ? `${gained.length} gained, ${lost.length} lost.`
-      : 'No access has changed.';
-  const text = [...lines('gained', gained), ...lines('lost  ', lost), sum]
-    .map((line) => `${oneLine(line)}\n`)
-    .join('');
-  return { text: json ? toJson({ gained, lost }) : text, status: gained.length > 0 ? FINDING : 0 };
+  const diff = diffMatrices(await read(old), await read(current));
+  return { text: json ? toJson(diff) : diffText(diff), status: diff.gained.length > 0 ? FINDING : 0 };
+}
+
+/** Modules exported `app` before it had a meaning here, so one that is no Express application is left alone. */
+function appIn({ app }: Record<string, unknown>): object | undefined {
+  return routerOf(app) && (app as object);
 }
 
 /** An export that is undefined or misspelt is a mistake, and must not pass as a site without claims. */

@@ -37,7 +37,7 @@ const onError: ErrorRequestHandler = (error, req, _res, next) => {
 export function guard(site: Site, node: NavigationNode | string, options: RouterOptions = {}): Guard {
   const settings = readOptions(site, options, 'guard()');
   const woven = findNode(settings.wovenSite, node);
-  if (!woven.isProtected && woven.node.public !== true) {
+  if (!woven.hasRules && woven.node.public !== true) {
     throw new TypeError(
       `Nothing protects "${woven.node.name}", so its guard would admit everyone. Put it in an aspect, or say public: true.`,
     );
@@ -67,7 +67,7 @@ export function guard(site: Site, node: NavigationNode | string, options: Router
     });
   };
   protecting('replies', takeReply);
-  return protecting('guard', gateweave) as Guard;
+  return protecting({ site, guard: woven.node.name }, gateweave) as Guard;
 }
 
 function placeOf(route: ExpressRoute | undefined): ReplyPlace {

@@ -1,7 +1,7 @@
 import type { Site } from '../site.js';
 
-/** What a middleware does: it guards what follows, only opens replies, or serves the nodes of a site. */
-export type Protection = 'guard' | 'replies' | Site;
+/** What a middleware does: it guards what follows with one node of a site, serves all that have a path, or only opens replies. */
+export type Protection = { readonly site: Site; readonly guard: string | undefined } | 'replies';
 
 const PROTECTION = Symbol.for('gateweave.protection');
 

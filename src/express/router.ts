@@ -30,7 +30,7 @@ export function router(site: Site, options: RouterOptions = {}): RequestHandler 
   }
   for (const { name, path } of site.nodes) if (path !== undefined) settings.servers.set(name, settings);
   const table = new RouteTable(settings.wovenSite.nodes.values());
-  return protecting<RequestHandler>(site, function gateweave(req, res, next) {
+  return protecting<RequestHandler>({ site, guard: undefined }, function gateweave(req, res, next) {
     const call = new MiddlewareCall(settings, req.baseUrl, req, res, next);
     call.conduct(() => route(call, table));
   });

@@ -46,7 +46,7 @@ export async function runNode(
   const { request: req, settings, state } = call;
   if ((state.reply || !isSafe(req.method)) && isCrossSite(req, settings.trustedOrigins))
     throw new Refusal(NOTICES.crossSite);
-  if (woven.isProtected) call.keepPrivate();
+  if (woven.hasRules) call.keepPrivate();
   if (woven.hasEffects && isSpeculative(req)) throw new Refusal(NOTICES.speculative);
   const identifying = call.identify();
   if (identifying) await identifying;

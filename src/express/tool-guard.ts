@@ -1,6 +1,7 @@
 import type { RequestHandler } from 'express';
 import { type Aspect, isAspect, node } from '../model/declare.js';
-import { siteOf } from '../site.js';
+import { warnOfUnprotected } from '../reach/unprotected.js';
+import { findNode, siteOf } from '../site.js';
 import { type WovenSite, weaveSite } from '../weave/woven-site.js';
 import { guard } from './guard.js';
 import type { RouterOptions } from './router-options.js';
@@ -27,9 +28,7 @@ export function toolGuard(
     nodes: [...options.nodes, tool],
     aspects: [...(options.aspects ?? []), ...aspects],
   };
-  return guard(
-    siteOf(weaveSite(extended, new Map(aspects.map((aspect) => [aspect, tool])))),
-    tool,
-    guardOptions,
-  );
+  const wovenSite = weaveSite(extended, new Map(aspects.map((aspect) => [aspect, tool])));
+  warnOfUnprotected([findNode(wovenSite, tool)]);
+  return guard(siteOf(wovenSite), tool, guardOptions);
 }

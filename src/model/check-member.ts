@@ -1,5 +1,6 @@
 import type { Member, NavigationNode } from './declare.js';
 import { checkKeys, label, type Report } from './problems.js';
+import { isDirected, isDirection, type Settings } from './settings.js';
 import { isRecord } from './statechart.js';
 
 type Shape = readonly [description: string, fits: (value: unknown) => boolean];
@@ -7,11 +8,20 @@ type Shape = readonly [description: string, fits: (value: unknown) => boolean];
 const text: Shape = ['a string', (value) => typeof value === 'string'];
 const object: Shape = ['an object', isRecord];
 const action: Shape = ['a function', (value) => typeof value === 'function'];
+const whole: Shape = ['a whole number', Number.isSafeInteger];
 const names: Shape = ['an array of strings', (value) => Array.isArray(value) && value.every(text[1])];
 
-const COMMON = { machine: object, checks: object, effects: object, pages: object, order: names };
+const COMMON = {
+  machine: object,
+  checks: object,
+  effects: object,
+  pages: object,
+  order: names,
+  settings: object,
+  revision: whole,
+};
 const OPTIONS: Record<Member['kind'], Record<string, Shape>> = {
-  aspect: { ...COMMON, contains: ['an array', Array.isArray] },
+  aspect: { ...COMMON, contains: ['an array', Array.isArray], whenOff: action },
   node: {
     ...COMMON,
     path: text,
@@ -40,6 +50,7 @@ export function checkOptions<Declared extends Member>(member: Declared, report: 
     report(`${label(member)} has the wrong type for "${key}".`, `Make it ${shape[0]}.`);
     return [];
   });
+  if (isRecord(member.settings)) checkSettings(member.settings, label(member), report);
   for (const key of kind === 'aspect' ? ['contains', 'machine'] : []) {
     if (Reflect.get(member, key) === undefined) report(`${label(member)} has no "${key}".`, 'Add it.');
   }
@@ -57,5 +68,19 @@ export function checkPage(page: NavigationNode, containers: readonly Member[], r
   }
   if (page.machine || page.load) {
     report(`${label(page)} is used as a page, so its "machine" and "load" would never run.`, 'Remove them.');
+  }
+}
+
+/** Checks each setting that has a direction. A wrong one would turn a gain into a loss. */
+function checkSettings(settings: Settings, owner: string, report: Report): void {
+  for (const [name, setting] of Object.entries(settings)) {
+    if (!isDirected(setting)) continue;
+    const where = `${owner}, setting "${name}",`;
+    checkKeys(setting, ['value', 'wider'], where, report);
+    if (!isDirection(setting.wider))
+      report(
+        `${where} has a "wider" that is no direction.`,
+        "Write 'more', 'less', or the values from the narrowest to the widest.",
+      );
   }
 }

@@ -1,6 +1,7 @@
 import type { NextFunction, Request, Response } from 'express';
 import type { AnyStateMachine } from 'xstate';
 import type { StateFunctions, StatePages, WellSpelt } from './machine-types.js';
+import type { Settings } from './settings.js';
 import type { MachineConfig } from './statechart.js';
 import type { Awaitable, PageVisit, Visit } from './visit.js';
 
@@ -29,6 +30,10 @@ interface Behaviour<Machine, Resource> {
   readonly pages?: NoInfer<StatePages<Machine, NavigationNode>>;
   /** Names of aspects, in the order in which they must run here. */
   readonly order?: readonly string[];
+  /** The values that its functions go by, so that `gateweave diff` sees them change. A matrix holds them, so list no secret. */
+  readonly settings?: Settings;
+  /** Stands for the code of its functions, which `gateweave diff` otherwise compares. Raise it when they decide differently. */
+  readonly revision?: number;
 }
 
 /** If the outcome is this and the visitor has that role, go there. A rule with neither is the else, and comes last. */
@@ -71,6 +76,8 @@ export interface AspectOptions<Machine = MachineConfig> extends Behaviour<Machin
   readonly contains: readonly Member[];
   /** The aspect's rules, which end in `OK`. */
   readonly machine: WellSpelt<Machine>;
+  /** Runs in the machine's place if the aspect is switched off, to set what inner layers and handlers rely on. */
+  readonly whenOff?: ((visit: Visit) => unknown) | undefined;
 }
 
 interface Declared {
@@ -80,6 +87,8 @@ interface Declared {
   readonly effects?: Readonly<Record<string, StateFunction | undefined>>;
   readonly pages?: Readonly<Record<string, NavigationNode | undefined>>;
   readonly order?: readonly string[];
+  readonly settings?: Settings;
+  readonly revision?: number;
 }
 
 /** A page of the site, as `node` returns it. */
@@ -95,6 +104,7 @@ export interface NavigationNode
 export interface Aspect extends Declared {
   readonly kind: 'aspect';
   readonly contains: readonly Member[];
+  readonly whenOff?: AspectOptions['whenOff'];
 }
 
 /** What an aspect can contain. */

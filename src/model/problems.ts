@@ -34,13 +34,14 @@ export function quoted(names: Iterable<string>): string {
   return all.length > 12 ? `${all.slice(0, 12).join(', ')} and ${all.length - 12} more` : all.join(', ');
 }
 
-/** Suggests the known name that a wrong one resembles, or else lists the choices. */
+/** Suggests the known name that a wrong one resembles most, or else lists the choices. */
 export function suggest(wrong: string, known: Iterable<string>): string {
   const choices = [...known];
-  const tolerance = wrong.length > 4 ? 2 : 1;
-  const near = choices.find(
-    (name) => name.endsWith(`.${wrong}`) || isWithin(tolerance, wrong.toLowerCase(), name.toLowerCase()),
-  );
+  const nearest = (edits: number): string | undefined =>
+    choices.find(
+      (name) => name.endsWith(`.${wrong}`) || isWithin(edits, wrong.toLowerCase(), name.toLowerCase()),
+    );
+  const near = nearest(0) ?? nearest(1) ?? (wrong.length > 4 ? nearest(2) : undefined);
   return near === undefined ? `The choices are: ${quoted(choices)}.` : `Did you mean "${near}"?`;
 }
 

@@ -11,7 +11,7 @@ import {
 } from '../model/statechart.js';
 import type { ExploredNode, SiteModel } from '../reach/site-model.js';
 import { invalid, type RunClaim, readNames } from './claims.js';
-import { spellingsOf } from './path-patterns.js';
+import type { PathScope } from './path-scope.js';
 
 /** Some resting states of one layer, and perhaps the event that they give. */
 export interface StateSelector {
@@ -30,7 +30,6 @@ export class ClaimNames {
   /** Also those that are switched off or contain no node, which are known though no run passes them. */
   readonly #aspects = new Map<string, Member>();
   readonly #inside = new Map<string, ExploredNode[]>();
-  #under: Map<string, Set<ExploredNode>> | undefined;
 
   constructor(model: SiteModel) {
     this.#model = model;
@@ -64,12 +63,12 @@ export class ClaimNames {
   }
 
   /** The nodes that a claim is about. There is at least one. */
-  scope(claim: RunClaim, about: StateSelector | undefined): ExploredNode[] {
+  scope(claim: RunClaim, about: StateSelector | undefined, under: PathScope | undefined): ExploredNode[] {
     const named = 'node' in claim ? this.nodes(claim.node, 'node') : undefined;
     const [first, ...others] = [
       named,
       'aspect' in claim ? this.#inAspect(claim.aspect) : undefined,
-      'path' in claim ? this.#underPath(claim.path) : undefined,
+      under && [...under.nodes.keys()],
       about && (this.#inside.get(about.layer) ?? []),
     ].filter((list) => list !== undefined);
     if (!first) return invalid('It is about nothing.', 'Give it "node", "aspect", "path" or "state".');
@@ -154,26 +153,5 @@ export class ClaimNames {
       this.#inside.get(name) ??
       invalid(`"${name}" is switched off, or contains no node.`, 'Weave it, or remove the claim.')
     );
-  }
-
-  #underPath(prefix: unknown): ExploredNode[] {
-    if (!this.#under) {
-      this.#under = new Map();
-      for (const target of this.#model.nodes.values()) {
-        for (const segments of target.node.path === undefined ? [] : spellingsOf(target.node.path)) {
-          for (let length = 0; length <= segments.length; length++) {
-            const key = segments.slice(0, length).join('/');
-            this.#under.set(key, (this.#under.get(key) ?? new Set<ExploredNode>()).add(target));
-          }
-        }
-      }
-    }
-    if (typeof prefix !== 'string' || !/^\/(?:[^\\{}()[\]+?!*:"]|:[a-z_$])*$/i.test(prefix))
-      return invalid(
-        `"${prefix}" is no beginning of a path.`,
-        "Write it like '/admin' or '/projects/:id', with no wildcard.",
-      );
-    const found = this.#under.get(spellingsOf(prefix)[0]?.join('/') ?? '');
-    return found ? [...found] : invalid(`No node has a path under "${prefix}".`, 'Name whole segments.');
   }
 }

@@ -1,25 +1,5 @@
+import { type ExpressLayer, type ExpressRouter, expressionIn } from './express-internals.js';
 import { EXACT, spellingsOf, WILDCARD } from './path-patterns.js';
-
-/** What Express 4 and 5 keep of each `use` and each route. */
-export interface ExpressLayer {
-  readonly name?: string;
-  readonly handle: ((...args: unknown[]) => unknown) & ExpressRouter;
-  readonly method?: string;
-  readonly route?: { readonly path: unknown; readonly stack: readonly ExpressLayer[] };
-  /** Express 5. */
-  readonly slash?: boolean;
-  readonly matchers?: readonly ((path: string) => false | { params: object })[];
-  /** Express 4. */
-  readonly regexp?: RegExp & { fast_slash?: boolean };
-  readonly keys?: readonly { name: string | number }[];
-}
-
-/** A router of Express 4 or 5. */
-export interface ExpressRouter {
-  readonly stack?: readonly ExpressLayer[];
-  readonly caseSensitive?: boolean;
-  readonly strict?: boolean;
-}
 
 /** A path as it is printed, and as it is compared. */
 export interface Address {
@@ -61,10 +41,17 @@ export function routeAddress(
   return { text, spellings: [head, [...head, WILDCARD]], isExact: false };
 }
 
-/** The paths at which `use` has put something. Express keeps only their regular expressions. */
-export function mountAddresses({ slash, regexp, matchers = [], keys = [] }: ExpressLayer): Address[] {
+/** All that begins with a mount path. */
+export function below(mount: Address): Address {
+  return join(mount, { text: '/*', spellings: [[], [WILDCARD]], isExact: true });
+}
+
+/** The paths at which `use` has put something. Older versions of Express keep only their regular expressions. */
+export function mountAddresses(layer: ExpressLayer, { caseSensitive = false }: ExpressRouter): Address[] {
+  const { slash, regexp, rawPath, matchers = [], keys = [] } = layer;
   if (slash || regexp?.fast_slash) return [ROOT];
   if (regexp) return [fromExpression(regexp, () => keys.map(({ name }) => String(name)))];
+  if (rawPath !== undefined) return [rawPath].flat().map((path) => fromPath(path, caseSensitive));
   return matchers.map((matcher) =>
     fromExpression(expressionIn(matcher), (sample) =>
       Object.keys((matcher(sample) || { params: {} }).params),
@@ -72,22 +59,17 @@ export function mountAddresses({ slash, regexp, matchers = [], keys = [] }: Expr
   );
 }
 
-/** Express 5 keeps the expression in a closure, where it shows only as the receiver of `exec`. */
-function expressionIn(matcher: (path: string) => unknown): RegExp {
-  const { exec } = RegExp.prototype;
-  const seen: RegExp[] = [];
-  RegExp.prototype.exec = function (this: RegExp): null {
-    seen.push(this);
-    return null;
-  };
-  try {
-    matcher('/');
-  } finally {
-    RegExp.prototype.exec = exec;
-  }
-  if (!seen[0])
-    throw new TypeError('The routes of this version of Express cannot be read. Upgrade Gateweave.');
-  return seen[0];
+function fromPath(path: unknown, caseSensitive: boolean): Address {
+  if (typeof path !== 'string') return unreadable(`/(${path})`);
+  const text = path.replace(/\/+$/, '');
+  return /^(?:\/(?:[\w.~@%-]+|:\w+))*$/.test(text)
+    ? { text, spellings: spellingsOf(text || '/', caseSensitive), isExact: true }
+    : unreadable(text, caseSensitive);
+}
+
+/** It equals only itself, which is enough for a guard and a router that one call has mounted. */
+function unreadable(text: string, caseSensitive = false): Address {
+  return { text, spellings: [[EXACT + WILDCARD + text + caseSensitive]], isExact: true };
 }
 
 const WRAPPERS = [/^\^\(\?:(.*)\)\(\?:\\\/\$\)\?\(\?=\\\/\|\$\)$/, /^\^(.*)\\\/\?\(\?=\\\/\|\$\)$/];
@@ -96,9 +78,7 @@ const PARAMETER = /\(\?:\\\/\(\[\^\\?\/\]\+\?\)\)|\\\/\(\[\^\\?\/\]\+\)/g;
 function fromExpression(expression: RegExp, namesIn: (sample: string) => string[]): Address {
   const inner = WRAPPERS.map((wrapper) => wrapper.exec(expression.source)?.[1]).find(Boolean);
   const path = inner?.replace(PARAMETER, '\\/:').replace(/\\([/.-])/g, '$1');
-  // It equals only itself, which is enough for a guard and a router that one call has mounted.
-  if (!path || !/^(?:\/(?:[\w.~@%-]+|:))+$/.test(path))
-    return { text: `/(${expression})`, spellings: [[EXACT + WILDCARD + expression]], isExact: true };
+  if (!path || !/^(?:\/(?:[\w.~@%-]+|:))+$/.test(path)) return unreadable(`/(${expression})`);
   const names = namesIn(path.replaceAll(':', 'x'));
   const text = path.replaceAll(':', () => `:${names.shift() ?? 'param'}`);
   return { text, spellings: spellingsOf(text, !expression.ignoreCase), isExact: true };

@@ -18,7 +18,8 @@ export function stepsForAnyRoles(model: SiteModel, explored: ExploredLayer): Mat
   ];
 }
 
-function stepsOfCheck(roles: Roles, check: string, requirement: Requirement): MatrixStep[] {
+/** The roles that open one check, and the denials that close it. */
+export function stepsOfCheck(roles: Roles, check: string, requirement: Requirement): MatrixStep[] {
   // Neither is the wider: a context brings its assignments, and with them its denials.
   const where = requirement.contextual ? "held in the request's context" : 'held everywhere';
   const [grants, denials]: [string[][], string[]] = [[], []];

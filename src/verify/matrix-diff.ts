@@ -1,31 +1,62 @@
+import type { AccessChange, Widening } from './access-change.js';
+import { layerWidenings } from './diff-layers.js';
+import { policyWidenings } from './diff-policy.js';
+import { addressWidenings, routeWidenings } from './diff-routes.js';
 import type { Matrix, MatrixCell } from './matrix.js';
 import type { MatrixStep } from './matrix-answer-sets.js';
 import { includesAll } from './matrix-answer-sets.js';
 import { checkMatrix } from './matrix-file.js';
 import { cellText } from './matrix-formats.js';
 
-/** A difference in what one role reaches. */
-export interface AccessChange {
-  readonly node: string;
-  /** Null for a visitor with no role. */
-  readonly role: string | null;
-  /** Set, with a null `role`, if the change shows only with several roles or in a context. */
-  readonly mixed?: true;
-  /** The two cells, in words. */
-  readonly before: string;
-  readonly after: string;
-  /** What one side lets through and the other does not. */
-  readonly reason: string;
-}
-
 type Side = 'no' | readonly MatrixStep[];
+
+/** What a matrix of version 1 leaves a diff without. */
+const VERSION_1 =
+  'A matrix is of version 1, which has no settings, code, order of layers, paths, methods, separations or permissions outside pages. Changes to those cannot be shown. Save it again to have them compared.';
+const ONE_APPLICATION =
+  'Only one matrix was made with the application, so changes to its routes and guards cannot be shown.';
 
 /**
  * Compares two matrices. A change that is neither wider nor narrower is in both lists. A node that one matrix lacks
  * is reached by nobody there, and a role that it lacks reaches what a visitor with no role does.
+ * `notes` is there only if something could not be compared.
  */
-export function diffMatrices(old: Matrix, current: Matrix): { gained: AccessChange[]; lost: AccessChange[] } {
-  const [before, after] = [old, current].map(checkMatrix).map(cellsOf) as [Cells, Cells];
+export function diffMatrices(
+  old: Matrix,
+  current: Matrix,
+): { gained: AccessChange[]; lost: AccessChange[]; notes?: string[] } {
+  const { gained, lost } = diffCells(checkMatrix(old), checkMatrix(current));
+  if (old.version === 1 || current.version === 1) return { gained, lost, notes: [VERSION_1] };
+  return {
+    gained: [...gained, ...wideningsOf(old, current, gained).map((one) => toChange(one, 'now'))],
+    lost: [...lost, ...wideningsOf(current, old, lost).map((one) => toChange(one, 'no longer'))],
+    ...(!old.routes !== !current.routes && { notes: [ONE_APPLICATION] }),
+  };
+}
+
+function wideningsOf(narrow: Matrix, wide: Matrix, shown: readonly AccessChange[]): Widening[] {
+  return [
+    ...layerWidenings(narrow, wide, shown),
+    ...addressWidenings(narrow, wide),
+    ...routeWidenings(narrow, wide),
+    ...policyWidenings(narrow, wide, shown),
+  ];
+}
+
+/** A loss is a widening from the new matrix to the old one. */
+function toChange(
+  { node, role, setting, from, to, effect }: Widening,
+  when: 'now' | 'no longer',
+): AccessChange {
+  const [before, after] = when === 'now' ? [from, to] : [to, from];
+  const change = { node, role: role ?? null, setting, before, after };
+  return effect
+    ? { ...change, reason: `${when} ${effect}` }
+    : { ...change, review: true, reason: 'changed, review it' };
+}
+
+function diffCells(old: Matrix, current: Matrix): Record<'gained' | 'lost', AccessChange[]> {
+  const [before, after] = [cellsOf(old), cellsOf(current)];
   const [gained, lost]: [AccessChange[], AccessChange[]] = [[], []];
   const roles = new Set([...current.roles, ...old.roles]);
   const [mixedBefore, mixedAfter] = [old, current].map(

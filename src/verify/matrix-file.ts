@@ -1,6 +1,10 @@
 import { decode } from '../formats/decode.js';
+import type { PolicyDocument } from '../model/policy-document.js';
+import { isDirection } from '../model/settings.js';
 import { isRecord } from '../model/statechart.js';
+import { createPolicy } from '../policy/policy.js';
 import type { Matrix } from './matrix.js';
+import { spellingsOf } from './path-patterns.js';
 
 const AGAIN = 'Save it with `gateweave matrix SITE_MODULE --format json`.';
 
@@ -30,12 +34,12 @@ export function checkMatrix(content: unknown): Matrix {
   if (!isRecord(content) || content.format !== 'gateweave-matrix')
     throw new Error(`It is no matrix. ${AGAIN}`);
   const { version, roles, steps, nodes } = content;
-  if (typeof version === 'number' && version > 1)
-    throw new Error(`Its format is version ${version}, and this command reads 1. Upgrade Gateweave.`);
+  if (typeof version === 'number' && version > 2)
+    throw new Error(`Its format is version ${version}, and this command reads 1 and 2. Upgrade Gateweave.`);
   const damaged = (key: string): never => {
     throw new Error(`Its "${key}" is missing or damaged. ${AGAIN}`);
   };
-  if (version !== 1) damaged('version');
+  if (version !== 1 && version !== 2) damaged('version');
   const isColumn = (role: unknown, index: number): boolean => (index === 0 ? role === null : isText(role));
   if (!isList(roles, isColumn) || roles.length === 0 || !isUnique(roles)) return damaged('roles');
   const isStep = (step: unknown): boolean =>
@@ -56,5 +60,44 @@ export function checkMatrix(content: unknown): Matrix {
     node.access.length === roles.length;
   if (!isList(nodes, isRow) || nodes.length === 0 || !isUnique(nodes.map((node) => Object(node).name)))
     damaged('nodes');
-  return content as unknown as Matrix;
+  const flaw = version === 2 && flawInDetails(content);
+  return flaw ? damaged(flaw) : (content as unknown as Matrix);
+}
+
+/** The first of the keys that version 2 added which is damaged, if any is. */
+function flawInDetails({ nodes, layers, policy, routes }: Record<string, unknown>): string | undefined {
+  const isPlain = (value: unknown): boolean => Object(value) !== value && value !== undefined;
+  const isSetting = (setting: unknown): boolean =>
+    isRecord(setting) &&
+    (isPlain(setting.value) || isList(setting.value, isPlain)) &&
+    (setting.wider === undefined || isDirection(setting.wider));
+  const isLayer = (layer: unknown): boolean =>
+    isRecord(layer) &&
+    isText(layer.name) &&
+    isRecord(layer.settings) &&
+    Object.values(layer.settings).every(isSetting) &&
+    isRecord(layer.code) &&
+    Object.values(layer.code).every(isText) &&
+    isList(layer.permissions, (permission) => isList(permission, isText));
+  if (!isList(layers, isLayer)) return 'layers';
+  const names = new Set(layers.map((layer) => Object(layer).name));
+  const isRow = (node: unknown): boolean =>
+    isRecord(node) &&
+    (node.path === null || succeeds(() => spellingsOf(node.path as string))) &&
+    isList(node.methods, isText) &&
+    isList(node.layers, (name) => names.has(name));
+  if (!isList(nodes, isRow)) return 'nodes';
+  if (!succeeds(() => createPolicy(policy as PolicyDocument))) return 'policy';
+  const isRoute = (route: unknown): boolean =>
+    isRecord(route) && isText(route.route) && isList(route.nodes, isText);
+  return routes === undefined || isList(routes, isRoute) ? undefined : 'routes';
+}
+
+function succeeds(read: () => unknown): boolean {
+  try {
+    read();
+    return true;
+  } catch {
+    return false;
+  }
 }

@@ -1,4 +1,5 @@
 import { toCell } from '../formats/cells.js';
+import { isRecord } from '../model/statechart.js';
 import type { Matrix, MatrixCell } from './matrix.js';
 import { oneLine } from './report-text.js';
 
@@ -40,16 +41,20 @@ function csv(matrix: Matrix): string {
     .join('');
 }
 
-/** One line for each step and node, so that a saved matrix reads well in a pull request. */
-function json({ steps, nodes, ...head }: Matrix): string {
-  const list = (items: readonly unknown[]): string =>
-    `[${items.map((item) => `\n    ${JSON.stringify(item)}`).join(',')}\n  ]`;
-  const parts = [
-    ...Object.entries(head).map(([key, value]) => `"${key}": ${JSON.stringify(value)}`),
-    `"steps": ${list(steps)}`,
-    `"nodes": ${list(nodes)}`,
-  ];
-  return `{\n  ${parts.join(',\n  ')}\n}\n`;
+/** One line for each step, node, layer, role and route, so that a saved matrix reads well in a pull request. */
+function json(matrix: Matrix): string {
+  const write = (value: unknown, indent: string): string => {
+    const isList = Array.isArray(value);
+    const isSpread = isList
+      ? value.some(isRecord)
+      : isRecord(value) && (indent.length < 4 || value === matrix.policy?.roles);
+    if (!isSpread) return JSON.stringify(value);
+    const lines = Object.entries(value as object).map(([key, one]) =>
+      isList ? JSON.stringify(one) : `${JSON.stringify(key)}: ${write(one, `${indent}  `)}`,
+    );
+    return `${isList ? '[' : '{'}${lines.map((line) => `\n${indent}  ${line}`).join(',')}\n${indent}${isList ? ']' : '}'}`;
+  };
+  return `${write(matrix, '')}\n`;
 }
 
 /** The formats in which a matrix is written, by name. */

@@ -1,19 +1,23 @@
+import type { PolicyDocument } from '../model/policy-document.js';
+import { methodsOf } from '../model/routes.js';
 import type { Reachability } from '../reach/reachability.js';
 import { DENIED, GRANTED, orAnonymous } from '../reach/roles.js';
 import { type ExploredLayer, reachabilityOf } from '../reach/site-model.js';
 import type { Site } from '../site.js';
+import { type Endpoint, endpointsOf, pathOf } from './express-endpoints.js';
 import type { MatrixStep } from './matrix-answer-sets.js';
 import { minimalAnswerSets, type RowConditions, rowConditionsOf } from './matrix-answer-sets.js';
 import { stepsForAnyRoles } from './matrix-any-roles.js';
+import { type MatrixLayer, matrixLayerOf } from './matrix-layers.js';
 import { type ModelOptions, modelOf } from './model-options.js';
 
 /** `yes`, `no`, or the steps after which the node is shown, each as its place in `steps`. */
 export type MatrixCell = 'yes' | 'no' | readonly number[];
 
-/** Who reaches which node. It is plain JSON. */
+/** Who reaches which node. It is plain JSON. What is optional here is missing in version 1, and only a diff reads it. */
 export interface Matrix {
   readonly format: 'gateweave-matrix';
-  readonly version: 1;
+  readonly version: 1 | 2;
   /** The columns. The first is null, for a visitor with no role. */
   readonly roles: readonly (string | null)[];
   readonly steps: readonly MatrixStep[];
@@ -22,7 +26,16 @@ export interface Matrix {
     readonly access: readonly MatrixCell[];
     /** For a subject with any roles, in any context. Only a diff reads it. */
     readonly mixed: MatrixCell;
+    readonly path?: string | null;
+    readonly methods?: readonly string[];
+    /** The names of its layers, outermost first. */
+    readonly layers?: readonly string[];
   }[];
+  readonly layers?: readonly MatrixLayer[];
+  /** The roles and the separations. It names no user. */
+  readonly policy?: PolicyDocument;
+  /** Set if the application was given: each of its routes, with the nodes that a request passes there. */
+  readonly routes?: readonly { readonly route: string; readonly nodes: readonly string[] }[];
 }
 
 /** Works out who reaches which node, for a subject with each single role. Throws if it hits the bound. */
@@ -70,19 +83,43 @@ export function matrix(site: Site, options: ModelOptions = {}): Matrix {
         : (stepsForAnyRoles(model, layer)?.map(indexOf) ?? ('no' as const)),
     ]),
   );
-  const nodes = [...model.nodes.values()].map(({ name, layers }) => ({
+  const nodes = [...model.nodes.values()].map(({ name, node, layers }) => ({
     name,
     access: columns.map((_role, column) => toCell(layers.map((layer) => rows.get(layer)?.[column]))),
     mixed: toCell(layers.flatMap((layer) => anyRolesSteps.get(layer))),
+    path: node.path ?? null,
+    methods: [...methodsOf(node)],
+    layers: layers.map(({ layer }) => layer.name),
   }));
   const roles = [null, ...model.roles.names];
   return {
     format: 'gateweave-matrix',
-    version: 1,
+    version: 2,
     roles,
     steps: [...steps.values()].map(([, step]) => step),
     nodes,
+    layers: [...model.layers.values()].map((layer) => matrixLayerOf(model, layer)),
+    policy: rulesOf(model.policy?.document ?? { roles: {} }),
+    ...(options.app !== undefined && { routes: routesOf(endpointsOf(options.app, site)) }),
   };
+}
+
+function rulesOf({ roles, separations = [] }: PolicyDocument): PolicyDocument {
+  const rules = Object.entries(roles).map(([name, { inherits, permissions }]) => [
+    name,
+    { inherits, permissions },
+  ]);
+  return JSON.parse(JSON.stringify({ roles: Object.fromEntries(rules), separations }));
+}
+
+function routesOf(endpoints: readonly Endpoint[]): NonNullable<Matrix['routes']> {
+  const counts = new Map<string, number>();
+  return endpoints.map((endpoint) => {
+    const route = `${endpoint.kind === 'guard' ? 'USE' : endpoint.method} ${pathOf(endpoint)}`;
+    const count = (counts.get(route) ?? 0) + 1;
+    counts.set(route, count);
+    return { route: count > 1 ? `${route} (${count})` : route, nodes: endpoint.passed };
+  });
 }
 
 function toCell(met: readonly (number | 'yes' | 'no' | undefined)[]): MatrixCell {

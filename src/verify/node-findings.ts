@@ -9,13 +9,15 @@ import {
   reachabilityOf,
   type SiteModel,
 } from '../reach/site-model.js';
+import { whyUnprotected } from '../reach/unprotected.js';
+import { findNode } from '../site.js';
 import { type Counterexample, lastState, toCounterexample } from './counterexample.js';
 import { findAnyCounterexample } from './find-counterexample.js';
 import { linkedNodes, rulesFor, ruleTaken } from './navigation.js';
 import { Patterns, spellingsOf } from './path-patterns.js';
 import { type Finding, finding } from './report.js';
 
-/** The nodes that can never be shown or that no link leads to, and the pageflow rules that are shadowed or refused. */
+/** The nodes that can never be shown, that nothing protects or that no link leads to, and the pageflow rules that are shadowed or refused. */
 export function nodeFindings(model: SiteModel): Finding[] {
   const linked = linkedNodes(model);
   const routes = new Patterns<string>();
@@ -23,6 +25,7 @@ export function nodeFindings(model: SiteModel): Finding[] {
     ...(takenRoute(model, target, routes) ?? neverShown(model, target)),
     // A node without a path is a page, or stands behind a guard on a route that the application links to.
     ...(linked.has(target.name) || target.node.path === undefined ? [] : [unlinked(model, target)]),
+    ...unprotected(model, target),
     ...shadowedRules(model, target),
     ...refusedRules(model, target),
   ]);
@@ -54,7 +57,7 @@ function takenRoute(model: SiteModel, target: ExploredNode, routes: Patterns<str
   const { name, node } = target;
   const spellings = node.path === undefined ? [] : spellingsOf(node.path);
   const own = [...methodsOf(node)].flatMap((method) => spellings.map((segments) => [method, ...segments]));
-  const takers = new Set(own.map((route) => routes.covering(route)));
+  const takers = new Set(own.map((route) => routes.covering(route)[0]));
   for (const route of own) routes.add(route, name);
   if (own.length === 0 || takers.has(undefined)) return undefined;
   const run = runThrough(model, model.nodes.get([...takers][0] as string) as ExploredNode);
@@ -65,6 +68,17 @@ function takenRoute(model: SiteModel, target: ExploredNode, routes: Patterns<str
 function unlinked(model: SiteModel, target: ExploredNode): Finding {
   const message = `No link or pageflow leads from home to "${target.name}". Add it to the "links" of a node.`;
   return finding('unlinked', target.name, message, [`${target.name}.Showing`], runThrough(model, target));
+}
+
+function unprotected(model: SiteModel, target: ExploredNode): Finding[] {
+  const { name } = target;
+  const message = whyUnprotected(
+    findNode(model.wovenSite, name),
+    (layer) => model.layers.get(layer.name)?.graph,
+  );
+  return message
+    ? [finding('unprotected', name, message, [`${name}.Showing`], runThrough(model, target))]
+    : [];
 }
 
 /** More roles fit more rules, so it is enough to try the least that a rule asks for. */

@@ -1,4 +1,5 @@
 import { checkKeys, quoted } from '../model/problems.js';
+import { toList } from '../model/statechart.js';
 import { orAnonymous } from '../reach/roles.js';
 import {
   ANY_ANSWER,
@@ -11,9 +12,11 @@ import { ClaimNames } from './claim-names.js';
 import { describeClaim, describeOrder, describeSelector } from './claim-text.js';
 import { ASSERTIONS, invalid, type RunClaim, type SeparationClaim } from './claims.js';
 import { type Counterexample, lastState, toCounterexample } from './counterexample.js';
+import type { Endpoint } from './express-endpoints.js';
 import { findCounterexample, type SubjectGroup, subjectGroupOf } from './find-counterexample.js';
 import { nodesReachedBy } from './navigation.js';
 import { OrderSearch } from './order-search.js';
+import { type PathScope, PathScopes } from './path-scope.js';
 import { holders, rolesIn, rolesOpening } from './separation-search.js';
 
 /** One way in which a claim is false. */
@@ -30,6 +33,8 @@ export interface Verdict {
   readonly text: string;
   readonly breaches: readonly Breach[];
   readonly hitBound?: boolean;
+  /** The routes under its path that no node covers, and of which it therefore says nothing. */
+  readonly uncovered?: readonly Endpoint[];
 }
 
 const KEYS = ['node', 'aspect', 'path', 'except', 'state', 'event', ...ASSERTIONS];
@@ -46,8 +51,12 @@ export class Prover {
   readonly #subjectGroups = new Map<string, SubjectGroup>();
   readonly #reached = new Map<number, Set<string>>();
 
-  constructor(model: SiteModel) {
+  readonly #endpoints: readonly Endpoint[] | undefined;
+  #paths: PathScopes | undefined;
+
+  constructor(model: SiteModel, endpoints: readonly Endpoint[] | undefined) {
     this.#model = model;
+    this.#endpoints = endpoints;
     this.#names = new ClaimNames(model);
   }
 
@@ -61,7 +70,9 @@ export class Prover {
       invalid('It claims nothing.', `Give it one of ${quoted(ASSERTIONS)}.`);
     const about = 'state' in claim || 'event' in claim ? names.selector(claim) : undefined;
     if (about && 'reachableBy' in claim) invalid('"reachableBy" is about nodes.', 'Remove "state".');
-    const scope = names.scope(claim, about);
+    const under = 'path' in claim ? this.#under(claim.path) : undefined;
+    const scope = names.scope(claim, about, under);
+    const why = (target: ExploredNode): readonly string[] => toList(under?.nodes.get(target));
     const anyRun = new OrderSearch(about, []);
     if (about && this.#model.isComplete && !scope.some((target) => anyRun.find(target, ANY_ANSWER)))
       invalid(
@@ -83,7 +94,13 @@ export class Prover {
           ? `A run of "${target.name}" comes to ${describeSelector(about)}`
           : `"${target.name}" is shown`;
         const all = [...new Set([about?.name ?? `${target.name}.Showing`, ...states])];
-        return run ? { place: target.name, message: `${what} ${how(run)}.`, states: all, run } : [];
+        if (!run) return [];
+        return {
+          place: target.name,
+          message: [`${what} ${how(run)}.`, ...why(target)].join(' '),
+          states: all,
+          run,
+        };
       });
     const byRole = (key: 'neverFor' | 'onlyFor'): Breach[] =>
       key in claim
@@ -96,6 +113,7 @@ export class Prover {
     const visitors = 'reachableBy' in claim ? names.roles(claim.reachableBy, 'reachableBy') : [];
     return {
       text: describeClaim(claim, about, steps),
+      uncovered: about || 'node' in claim || 'aspect' in claim ? [] : (under?.uncovered ?? []),
       breaches: [
         ...(steps
           ? forbid(this.#subjectGroup('onlyFor', []), new OrderSearch(about, steps), without, passed)
@@ -147,6 +165,11 @@ export class Prover {
     });
     const text = `no ${per} is shown more than one of ${claim.separate.join(', ')}`;
     return { text, breaches, hitBound: budget.left < 0 };
+  }
+
+  #under(path: unknown): PathScope {
+    this.#paths ??= new PathScopes(this.#model, this.#endpoints);
+    return this.#paths.under(path);
   }
 
   /** Those for whom a claim says that there is no run. */

@@ -11,6 +11,8 @@ export interface Finding {
     | 'dead-end'
     | 'loop'
     | 'unlinked'
+    | 'unprotected'
+    | 'uncovered-route'
     | 'shadowed-rule'
     | 'refused-rule'
     | 'broken-claim'
@@ -18,7 +20,7 @@ export interface Finding {
   readonly message: string;
   /** The states that it is about, each as `Layer.State`. */
   readonly states: readonly string[];
-  /** Missing only where there is no run: for a bad declaration, or in a layer that nothing reaches. */
+  /** Missing only where there is no run: for a bad declaration, a route without a node, or in a layer that nothing reaches. */
   readonly counterexample?: Counterexample;
 }
 
@@ -30,7 +32,7 @@ export interface Verification {
   readonly findings: readonly Finding[];
   /** The findings that the claims accept, each with its reason. */
   readonly accepted: readonly (Finding & { readonly because: string })[];
-  /** Each claim in words. It is `undecided` if a bound was hit. */
+  /** Each claim in words. It is `undecided` if a bound was hit, or if a route under its path has no node. */
   readonly claims: readonly {
     /** Its place in `claims`, from 1. */
     readonly number: number;

@@ -17,7 +17,7 @@ export function traceFile(site: Site, { id, message, counterexample }: Finding):
     startedAt,
     duration: 0,
     node,
-    layers: site.layers(node),
+    layers: findNode(wovenSite, node).layers.map(({ name }) => name),
     ...(roles && { subject: roles.join(' and ') || 'no role' }),
     result: result === 'unfinished' ? 'waiting' : result,
     reason: message,

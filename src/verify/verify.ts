@@ -11,6 +11,7 @@ import {
   type RunClaim,
   type SeparationClaim,
 } from './claims.js';
+import { type Endpoint, endpointsOf, pathOf } from './express-endpoints.js';
 import { layerFindings } from './layer-findings.js';
 import { type ModelOptions, modelOf } from './model-options.js';
 import { nodeFindings } from './node-findings.js';
@@ -35,7 +36,7 @@ export function verify(site: Site, options: VerifyOptions = {}): Verification {
   const given = 'claims' in options ? options.claims : [];
   if (!Array.isArray(given))
     refuse('"claims" is no array.', "Write claims = [{ node: 'Book', onlyAfter: 'Terms' }].");
-  const prover = new Prover(model);
+  const prover = new Prover(model, options.app === undefined ? undefined : endpointsOf(options.app, site));
   const open = new Map([...layerFindings(model), ...nodeFindings(model)].map((one) => [one.id, one]));
   const [accepted, claims, aboutClaims, bounds] = [
     [] as Verification['accepted'][number][],
@@ -43,6 +44,9 @@ export function verify(site: Site, options: VerifyOptions = {}): Verification {
     [] as Finding[],
     [...model.bounds],
   ];
+
+  /** By claim: the findings about routes under its path. Until those are accepted, it is not proved. */
+  const doubts = new Map<number, Finding[]>();
 
   const accept = (claim: Acceptance): void => {
     checkKeys(claim, ['accept', 'because'], 'It', invalid);
@@ -59,14 +63,25 @@ export function verify(site: Site, options: VerifyOptions = {}): Verification {
     open.delete(id);
   };
   const judge = (claim: RunClaim | SeparationClaim, number: number): Verification['claims'][number] => {
-    const { text, breaches, hitBound } = 'separate' in claim ? prover.separation(claim) : prover.runs(claim);
+    const {
+      text,
+      breaches,
+      hitBound,
+      uncovered = [],
+    } = 'separate' in claim ? prover.separation(claim) : prover.runs(claim);
     for (const { place, message, states, run } of breaches)
       aboutClaims.push(finding('broken-claim', `${number} ${place}`, message, states, run));
+    doubts.set(number, uncovered.map(uncoveredRoute));
+    for (const one of doubts.get(number) ?? []) open.set(one.id, one);
     if (hitBound) bounds.push(`Claim ${number} was not decided within the bound of ${model.bound} steps.`);
     const status = breaches.length > 0 ? 'broken' : hitBound || !model.isComplete ? 'undecided' : 'proved';
     return { number, text, status };
   };
-  for (const [index, claim] of (given as readonly Claim[]).entries()) {
+  // Acceptances come last, because a claim may add a finding.
+  const isAcceptance = ([, claim]: [number, Claim]): number => Number('accept' in Object(claim));
+  for (const [index, claim] of [...(given as Claim[]).entries()].sort(
+    (a, b) => isAcceptance(a) - isAcceptance(b),
+  )) {
     try {
       if (!isRecord(claim as unknown))
         invalid('It is no object.', "Write it like { node: 'Book', onlyAfter: 'Terms' }.");
@@ -82,10 +97,23 @@ export function verify(site: Site, options: VerifyOptions = {}): Verification {
     }
   }
 
+  const judged = claims
+    .map((claim) =>
+      claim.status === 'proved' && doubts.get(claim.number)?.some(({ id }) => open.has(id))
+        ? { ...claim, status: 'undecided' as const }
+        : claim,
+    )
+    .sort((a, b) => a.number - b.number);
   const findings = [...missingRoles(model), ...aboutClaims, ...open.values()];
   const explored = { nodes: model.nodes.size, layers: model.layers.size, roles: model.roles.names.length };
   const ok = findings.length + bounds.length === 0;
-  return { version: 1, ok, findings, accepted, claims, bounds, notes: notesOn(model), explored };
+  return { version: 1, ok, findings, accepted, claims: judged, bounds, notes: notesOn(model), explored };
+}
+
+function uncoveredRoute(endpoint: Endpoint): Finding {
+  const route = `${endpoint.method} ${pathOf(endpoint)}`;
+  const message = `${route} answers under the path of a claim, and no node of this site covers it. Put a guard before it, or accept this finding.`;
+  return finding('uncovered-route', route, message);
 }
 
 /** `weave` has checked the site's own policy, but not one that is given in its place. */

@@ -1,5 +1,8 @@
-import { isAspect, type Member } from '../model/declare.js';
-import { quoted, type Report, suggest } from '../model/problems.js';
+import { bindStates } from '../model/bindings.js';
+import { aspect, isAspect, type Member } from '../model/declare.js';
+import { quoted, type Report, refuse, suggest } from '../model/problems.js';
+import { readStatechart } from '../model/statechart.js';
+import { Layer } from './layer.js';
 
 /** The names of the aspects to leave out, if that is allowed here. */
 export function readSwitchOff(
@@ -24,4 +27,36 @@ export function readSwitchOff(
     );
   }
   return new Set(given);
+}
+
+const STAND_IN = {
+  initial: 'SwitchedOff',
+  states: { SwitchedOff: { on: { done: 'OK' }, meta: { recheck: true } }, OK: {} },
+} as const;
+
+const standIns = new WeakSet<Layer>();
+
+/** The layer that runs an aspect's `whenOff` in its place. It has another name, so that no claim takes it for the aspect. */
+export function standInFor({ member }: Layer): Layer | undefined {
+  const whenOff = isAspect(member) && member.whenOff;
+  if (!whenOff) return undefined;
+  const standIn = aspect(`${member.name} (switched off)`, {
+    contains: [],
+    machine: STAND_IN,
+    checks: {
+      async SwitchedOff(visit) {
+        await whenOff(visit);
+        return 'done';
+      },
+    },
+  });
+  const chart = readStatechart(STAND_IN);
+  const layer = new Layer(standIn, chart, bindStates(standIn, chart, refuse));
+  standIns.add(layer);
+  return layer;
+}
+
+/** Whether a layer only stands in for an aspect that is switched off. */
+export function isStandIn(layer: Layer): boolean {
+  return standIns.has(layer);
 }

@@ -12,7 +12,7 @@ import { Layer } from './layer.js';
 import { checkOrderNames, orderAspects } from './order.js';
 import type { SiteOptions } from './site-options.js';
 import { readAuthority } from './site-policy.js';
-import { readSwitchOff } from './switch-off.js';
+import { readSwitchOff, standInFor } from './switch-off.js';
 
 /** A node with its layers, outermost first. The last is the node's own. */
 export interface WovenNode {
@@ -22,7 +22,9 @@ export interface WovenNode {
   readonly canWait: boolean;
   readonly hasEffects: boolean;
   /** Whether it has an aspect, or rules of its own. */
-  readonly isProtected: boolean;
+  readonly hasRules: boolean;
+  /** Whether one of its aspects is switched off. */
+  readonly hasAspectOff: boolean;
 }
 
 /** A site that passed every check. */
@@ -90,6 +92,9 @@ export function weaveSite(options: SiteOptions, guests?: ReadonlyMap<Aspect, Nav
 
   const nodes = new Map<string, WovenNode>();
   const off = readSwitchOff(options.switchOff, containment.members.values(), report);
+  const running = new Map(
+    [...layers].map(([member, layer]) => [member, off.has(member.name) ? standInFor(layer) : layer]),
+  );
   const companions = new Map<Member, Set<string>>();
   for (const node of listed) {
     const aspects = orderAspects(node, containment, report);
@@ -100,9 +105,9 @@ export function weaveSite(options: SiteOptions, guests?: ReadonlyMap<Aspect, Nav
         new Set([...(companions.get(member) ?? []), ...aspects.map(({ name }) => name)]),
       );
     }
-    const own = members.flatMap((member) => (!off.has(member.name) && layers.get(member)) || []);
-    const isProtected = aspects.length > 0 || !layers.get(node)?.isOpen;
-    if (node.path !== undefined && node.public !== true && !isProtected) {
+    const own = members.flatMap((member) => running.get(member) ?? []);
+    const hasRules = aspects.length > 0 || !layers.get(node)?.isOpen;
+    if (node.path !== undefined && node.public !== true && !hasRules) {
       report(
         `${label(node)} has a path and nothing protects it.`,
         'Put it in an aspect, or say public: true.',
@@ -111,7 +116,8 @@ export function weaveSite(options: SiteOptions, guests?: ReadonlyMap<Aspect, Nav
     nodes.set(node.name, {
       node,
       layers: own,
-      isProtected,
+      hasRules,
+      hasAspectOff: aspects.some(({ name }) => off.has(name)),
       canWait: own.some((layer) => layer.has('page')),
       hasEffects: own.some((layer) => layer.has('effect')),
     });

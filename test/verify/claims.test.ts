@@ -40,7 +40,8 @@ test.each([
   [{ aspect: 'LogOn', onlyAfter: 'Terms' }, ['Cart', 'Users']],
   [{ aspect: 'LogOn', path: '/shop', onlyAfter: 'Terms' }, ['Cart']],
   [{ path: '/admin/', onlyAfter: 'LogOn' }, []],
-  [{ path: '/shop/:item', onlyAfter: 'Terms' }, []],
+  [{ path: '/shop/:item', onlyAfter: 'Terms' }, ['Cart']],
+  [{ path: '/shop/:item/pay', onlyAfter: 'Terms' }, []],
   [{ path: '/', except: 'Home', onlyAfter: 'LogOn' }, ['Help']],
 ])('%j is broken at %j', async (claim, nodes) => {
   const site = shop();

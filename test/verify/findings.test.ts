@@ -43,7 +43,7 @@ test.each([
   [
     'a state behind a transition that always wins',
     { Check: { on: { yes: ['OK', 'No'] } }, No },
-    { 'unreached A.No': ['Check yes', 'OK'] },
+    { 'unreached A.No': ['Check yes', 'OK'], 'unprotected Page': ['Check yes', 'OK', 'Showing'] },
   ],
   [
     'pages that only lead to each other',
@@ -62,7 +62,10 @@ test.each([
   [
     'checks in a circle',
     { Check1: { on: { yes: 'OK', no: 'Check2' } }, Check2: { on: { retry: 'Check1' } } },
-    { 'loop A.Check1 A.Check2': ['Check1 no', 'Check2 retry', 'Check1'] },
+    {
+      'loop A.Check1 A.Check2': ['Check1 no', 'Check2 retry', 'Check1'],
+      'unprotected Page': ['Check1 yes', 'OK', 'Showing'],
+    },
   ],
   [
     'a guarded circle of eventless transitions',
@@ -161,7 +164,8 @@ test('a bound that is hit is never success, and nothing is called missing', () =
   const site = around({
     Check1: { on: { a: 'Check2' } },
     Check2: { on: { a: 'Check3' } },
-    Check3: { on: { a: 'OK' } },
+    Check3: { on: { a: 'OK', b: 'No' } },
+    No,
   });
   const claims = [{ node: 'Page', onlyAfter: 'A.Check1' }];
   expect(verify(site, { claims }).ok).toBe(true);

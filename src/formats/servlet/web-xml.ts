@@ -42,7 +42,7 @@ export function writeWebXml(
     const { name, path } = woven.node;
     if (path !== undefined)
       audiences.set(woven, audienceOf(model.nodes.get(name) as ExploredNode, model, omissions));
-    else if (woven.isProtected)
+    else if (woven.hasRules)
       omissions.add(name, 'a node that has no path', 'no constraint is written for it', name);
   }
   const constraints = constraintsOf(audiences, omissions);

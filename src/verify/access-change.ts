@@ -1,0 +1,33 @@
+/** A difference in what one role reaches, or in a setting on which that depends. */
+export interface AccessChange {
+  /** `*` for a change that belongs to no one node, as that of a separation. */
+  readonly node: string;
+  /** Null for a visitor with no role. */
+  readonly role: string | null;
+  /** Set, with a null `role`, if the change shows only with several roles or in a context. */
+  readonly mixed?: true;
+  /** Set if no cell shows the change: what has changed, such as `Limit.allowance` or `methods`. A null `role` then stands for any. */
+  readonly setting?: string;
+  /** Set if it cannot be told whether the change lets more visitors in or fewer. It is then among both the gains and the losses. */
+  readonly review?: true;
+  /** The two cells or values, in words. */
+  readonly before: string;
+  readonly after: string;
+  /** What one side lets through and the other does not. */
+  readonly reason: string;
+}
+
+/** A way in which a matrix may let in somebody whom another keeps out, and that no cell shows. */
+export interface Widening {
+  readonly node: string;
+  readonly role?: string;
+  readonly setting: string;
+  /** The values on the narrower and on the wider side. */
+  readonly from: string;
+  readonly to: string;
+  /** What the wider side does, to follow "now". Missing if the direction is unknown. */
+  readonly effect?: string;
+}
+
+/** The `node` of a change that belongs to no one node. */
+export const WHOLE_SITE = '*';

@@ -1,0 +1,81 @@
+import type { AccessChange, Widening } from './access-change.js';
+import type { Matrix } from './matrix.js';
+import type { MatrixLayer } from './matrix-layers.js';
+import { isWider, valueText } from './setting-values.js';
+
+type Row = Matrix['nodes'][number];
+
+/** A widening of one layer, whichever nodes it is around. */
+interface LayerWidening extends Omit<Widening, 'node'> {
+  /** Set for a setting that only one side declares. */
+  readonly isOneSided?: boolean;
+}
+
+/** How the layers of `wide` may let more visitors through than those of `narrow`. `shown` has the changes that cells show. */
+export function layerWidenings(narrow: Matrix, wide: Matrix, shown: readonly AccessChange[]): Widening[] {
+  const [layers, rows] = [byName(narrow.layers), byName(narrow.nodes)];
+  const byLayer = new Map(
+    wide.layers?.map((layer) => {
+      const other = layers.get(layer.name);
+      return [layer.name, other ? [...settingWidenings(other, layer), ...codeChanges(other, layer)] : []];
+    }),
+  );
+  const explained = new Set(shown.map(({ node }) => node));
+  return wide.nodes.flatMap((row) => {
+    const other = rows.get(row.name);
+    if (!other || row.mixed === 'no') return [];
+    const own = (row.layers ?? [])
+      .filter((name) => other.layers?.includes(name))
+      .flatMap((name) => byLayer.get(name) ?? [])
+      .filter(({ isOneSided }) => !isOneSided || !explained.has(row.name));
+    return [...own, ...orderChanges([narrow, other], [wide, row])].map((one) => ({ ...one, node: row.name }));
+  });
+}
+
+function byName<Item extends { name: string }>(items: readonly Item[] = []): Map<string, Item> {
+  return new Map(items.map((item) => [item.name, item]));
+}
+
+function settingWidenings(narrow: MatrixLayer, wide: MatrixLayer): LayerWidening[] {
+  const [was, is] = [narrow, wide].map(({ settings }) => new Map(Object.entries(settings)));
+  return Object.keys({ ...narrow.settings, ...wide.settings }).flatMap((key) => {
+    const [one, other] = [is?.get(key), was?.get(key)];
+    // A direction that has changed as well proves nothing.
+    const wider = JSON.stringify(one?.wider) === JSON.stringify(other?.wider) ? one?.wider : undefined;
+    const verdict = isWider(one?.value ?? null, other?.value ?? null, wider);
+    if (verdict === false) return [];
+    return {
+      setting: `${wide.name}.${key}`,
+      from: valueText(other?.value),
+      to: valueText(one?.value),
+      isOneSided: !one || !other,
+      ...(verdict && { effect: `lets more through ${wide.name}` }),
+    };
+  });
+}
+
+/** A state or a guard that only one side has is in the ways through the layer. */
+function codeChanges(narrow: MatrixLayer, wide: MatrixLayer): LayerWidening[] {
+  return Object.entries(wide.code).flatMap(([place, to]) => {
+    const from = Object.hasOwn(narrow.code, place) ? (narrow.code[place] as string) : to;
+    return from === to ? [] : { setting: `${place} in ${wide.name}`, from, to };
+  });
+}
+
+/**
+ * A layer may set the subject, the context or a note by which a later one decides. So the order counts, and so does a layer that stops
+ * nobody itself but stands before one that does.
+ */
+function orderChanges(...sides: [[Matrix, Row], [Matrix, Row]]): LayerWidening[] {
+  const [was = [], is = []] = sides.map(([, { layers }]) => layers ?? []);
+  const [from, to] = sides.map(([{ steps }, { access, mixed, layers = [] }]) => {
+    const stopping = new Set(
+      [...new Set([...access, mixed].flat())].map((step) => typeof step === 'number' && steps[step]?.layer),
+    );
+    const last = layers.findLastIndex((name) => stopping.has(name));
+    const counts = (name: string, depth: number): boolean =>
+      (was.includes(name) && is.includes(name)) || (depth < last && !stopping.has(name));
+    return JSON.stringify(layers.filter(counts));
+  });
+  return from === to ? [] : [{ setting: 'layers', from: was.join(', '), to: is.join(', ') }];
+}

@@ -1,0 +1,90 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Permission, Separation } from '../model/policy-document.js';
+import { Engine } from '../policy/engine.js';
+import { reach } from '../policy/hierarchy.js';
+import { rulesIn } from '../policy/rules.js';
+import { describePermission, describeSeparation } from '../policy/words.js';
+import { type AccessChange, WHOLE_SITE, type Widening } from './access-change.js';
+import type { Matrix } from './matrix.js';
+
+/** What the policy of `wide` allows and that of `narrow` does not, as far as it is not among the changes that cells have `shown`. */
+export function policyWidenings(narrow: Matrix, wide: Matrix, shown: readonly AccessChange[]): Widening[] {
+  if (isDeepStrictEqual(narrow.policy, wide.policy)) return [];
+  const [was, is] = [narrow, wide].map(({ policy }) => new Engine(policy)) as [Engine, Engine];
+  const checkedBy = new Map(wide.layers?.map(({ name, permissions }) => [name, permissions]));
+  const layersOf = new Map(wide.nodes.map(({ name, layers = [] }) => [name, layers]));
+  const explained = new Set(
+    shown.flatMap(({ node, role, mixed }) =>
+      (layersOf.get(node) ?? [])
+        .flatMap((layer) => checkedBy.get(layer) ?? [])
+        .map((permission) => JSON.stringify([mixed || role, ...permission])),
+    ),
+  );
+  const permissions = [...new Set([...is.roles.keys(), ...was.roles.keys()])].flatMap((role) =>
+    [...extraRules(is, was, role, 'allow'), ...extraRules(was, is, role, 'deny')]
+      .filter(
+        ({ action, resource }) =>
+          ![role, true].some((who) => explained.has(JSON.stringify([who, action, resource]))),
+      )
+      .map((permission): Widening => {
+        const text = describePermission(permission);
+        const change =
+          permission.effect === 'deny'
+            ? { from: text, to: 'no such denial', effect: 'not denied in services and rows' }
+            : { from: 'no such permission', to: text, effect: 'allowed in services and rows' };
+        return { node: WHOLE_SITE, role, setting: 'permissions', ...change };
+      }),
+  );
+  const separations = was.document.separations
+    .filter((separation) => !stillHolds(separation, was, is))
+    .map((separation) => ({
+      node: WHOLE_SITE,
+      setting: `${separation.kind} separation`,
+      from: describeSeparation(separation),
+      to: 'gone or weaker',
+      effect: 'allows a mix of roles that it would forbid',
+    }));
+  return [...permissions, ...separations];
+}
+
+/** The indexes of a role and of all that it inherits. */
+function heldBy({ roles, directory }: Engine, name: string): readonly number[] {
+  return directory.standingWith([roles.get(name) ?? []].flat()).held;
+}
+
+/** The rules of one kind that a role has in a policy, and that none of its rules in the other takes in. */
+function extraRules(engine: Engine, other: Engine, role: string, effect: 'allow' | 'deny'): Permission[] {
+  const held = heldBy(other, role);
+  const isKnown = ({ action, resource, where = [] }: Permission): boolean => {
+    const target = other.rules.about(action, resource);
+    return rulesIn(effect === 'deny' ? target?.denies : target, held).some(({ permission }) =>
+      (permission.where ?? []).every((condition) => where.some((one) => isDeepStrictEqual(one, condition))),
+    );
+  };
+  return engine.rules
+    .of(heldBy(engine, role))
+    .map(({ permission }) => permission)
+    .filter((permission) => (permission.effect ?? 'allow') === effect && !isKnown(permission));
+}
+
+/** Whether a later policy forbids every mix that a separation did. A role counts towards one by inheriting a member, too. */
+function stillHolds({ kind, roles, max = 1 }: Separation, was: Engine, is: Engine): boolean {
+  const heirsOf = (engine: Engine, member: string): string[] =>
+    [...reach([engine.roles.get(member) ?? []].flat(), 'seniors')].map(({ name }) => name);
+  const left = (member: string): string[] => heirsOf(was, member).filter((name) => is.roles.has(name));
+  const members = roles.filter((member) => left(member).length > 0);
+  if (members.length <= max) return true;
+  const keepsHeirs = (member: string): boolean => {
+    const heirs = new Set(heirsOf(is, member));
+    return left(member).every((name) => heirs.has(name));
+  };
+  return (
+    members.every(keepsHeirs) &&
+    is.document.separations.some(
+      (other) =>
+        (other.kind === kind || other.kind === 'static') &&
+        (other.max ?? 1) <= max &&
+        members.every((member) => other.roles.includes(member)),
+    )
+  );
+}

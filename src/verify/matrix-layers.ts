@@ -1,0 +1,101 @@
+import { describeReference } from '../model/describe-rules.js';
+import { type Direction, isDirected } from '../model/settings.js';
+import { actionsOf, logicOf, nameOf, type Statechart, toList, transitionsOf } from '../model/statechart.js';
+import type { GraphState } from '../reach/layer-graph.js';
+import type { ExploredLayer, SiteModel } from '../reach/site-model.js';
+import { stepsOfCheck } from './matrix-any-roles.js';
+import { digestOf, type SavedValue, savedValueOf } from './setting-values.js';
+
+/** What decides a layer's answers, and shows in no cell. */
+export interface MatrixLayer {
+  readonly name: string;
+  readonly settings: Readonly<Record<string, { readonly value: SavedValue; readonly wider?: Direction }>>;
+  /** A digest for each state, for each guard and for all actions. */
+  readonly code: Readonly<Record<string, string>>;
+  /** The action and the resource of each permission that it checks. */
+  readonly permissions: readonly (readonly string[])[];
+}
+
+/** Writes a layer down. It calls none of its functions. */
+export function matrixLayerOf(model: SiteModel, explored: ExploredLayer): MatrixLayer {
+  const { name, member, chart, states, requirements } = explored.layer;
+  const { revision } = member;
+  const digest = (code: unknown): string =>
+    revision === undefined ? digestOf(code) : `revision ${revision}`;
+  const settings = Object.entries(member.settings ?? {}).map(([key, setting]) => [
+    key,
+    isDirected(setting)
+      ? { value: savedValueOf(setting.value), wider: setting.wider }
+      : { value: savedValueOf(setting) },
+  ]);
+  const code = [
+    ...[...states.values()]
+      .filter(({ kind }) => kind !== 'goal' && kind !== 'final')
+      .map(({ path, kind, recheck, run }) => [
+        path,
+        `${recheck ? 'repeated ' : ''}${kind}${run ? ` ${digest(run)}` : ''}`,
+      ]),
+    ...guardsOf(chart).map(([place, guard]) => [place, digest(guard)]),
+    ...(member.machine ? [['the actions', digest(actionsIn(chart))]] : []),
+    // The cells take it that a role can only help. Where one can also do harm, any change needs a look.
+    ...explored.roleChecks
+      .filter(([path]) => mayPreferDenial(explored, path))
+      .map(([path, one]) => [
+        `the roles at ${path}`,
+        digestOf([stepsOfCheck(model.roles, path, one), model.policy?.document.separations]),
+      ]),
+  ];
+  const permissions = requirements.flatMap((one) => ('action' in one ? [[one.action, one.resource]] : []));
+  return { name, settings: Object.fromEntries(settings), code: Object.fromEntries(code), permissions };
+}
+
+/** The name and the fixed `params` of a guard are in the ways through its layer. */
+function guardsOf({ states, implementations }: Statechart): [place: string, code: unknown][] {
+  const inline = [...states.values()].flatMap((state) =>
+    transitionsOf(state).flatMap(([event, { guard }, index]): [string, unknown][] => {
+      const code = guard && nameOf(guard) !== undefined ? Object(guard).params : guard;
+      if (!guard || typeof code !== 'function') return [];
+      return [
+        [
+          `the guard ${describeReference(guard, `${index + 1}`)} of ${state.path || 'the root'} on ${event}`,
+          code,
+        ],
+      ];
+    }),
+  );
+  const named = Object.entries(implementations.guards).map(([name, code]): [string, unknown] => [
+    `the guard ${name}`,
+    code,
+  ]);
+  const byPlace = new Map<string, unknown[]>();
+  for (const [place, code] of [...named, ...inline])
+    byPlace.set(place, [...(byPlace.get(place) ?? []), code]);
+  return [...byPlace];
+}
+
+function actionsIn(chart: Statechart): unknown[] {
+  const byState = [...chart.states.values()].flatMap((state) => {
+    const promises = toList(state.config.invoke).map((one) => [
+      Object(logicOf(chart, one)).config,
+      one.input,
+    ]);
+    const all = [...actionsOf(state), ...promises];
+    return all.length > 0 ? [[state.path, all]] : [];
+  });
+  return [byState, chart.implementations.actions];
+}
+
+/** Whether `denied` can lead through the layer, while `granted` can lead to a page or a refusal. */
+function mayPreferDenial({ graph }: ExploredLayer, check: string): boolean {
+  const kindsAfter = (answer: string): string[] => {
+    const onward = ({ path, moves }: GraphState): GraphState[] =>
+      moves.filter(({ event }) => path !== check || event === answer).map(({ to }) => to);
+    const found = new Set(graph.graphStates.filter(({ path }) => path === check));
+    for (const graphState of found) for (const next of onward(graphState)) found.add(next);
+    return [...found].map(({ kind }) => kind);
+  };
+  return (
+    kindsAfter('denied').includes('goal') &&
+    kindsAfter('granted').some((kind) => kind === 'page' || kind === 'final')
+  );
+}
