@@ -1,13 +1,18 @@
-import { node, weave } from 'gateweave';
-import { accessControl, confirm, roles } from 'gateweave/aspects';
-import { createPolicy } from 'gateweave/policy';
-import { matrix, verify } from 'gateweave/verify';
 import { printMachine } from './measure.js';
+import { release } from './release.js';
 
 const [ROLES, ROUNDS] = [100, 9];
+const RELEASE = '1664e88';
+
+async function partsOf(load) {
+  return Object.assign({}, ...(await Promise.all(['.', './aspects', './policy', './verify'].map(load))));
+}
+
+const ours = await partsOf((part) => import(`gateweave${part.slice(1)}`));
+const released = await partsOf(release(RELEASE));
 
 /** Each node has a log-on, terms, its section's role, a permission in an aspect of its own, and its own layer. */
-function build(size) {
+function build(size, { node, weave, accessControl, confirm, roles, createPolicy, verify } = ours) {
   const names = Array.from({ length: ROLES }, (_, index) => `role${index}`);
   const permissions = names.map(() => []);
   const sections = names.map(() => []);
@@ -44,7 +49,7 @@ function build(size) {
   );
   const terms = confirm({ name: 'Terms', title: 'Terms', text: 'Be kind.', contains });
   const aspects = [accessControl({ users: { find() {}, verify() {} }, contains: [terms] })];
-  return { site: weave({ home, nodes: [home, ...nodes], aspects, policy }), claims };
+  return { site: weave({ home, nodes: [home, ...nodes], aspects, policy }), claims, verify };
 }
 
 function seconds(work) {
@@ -54,7 +59,7 @@ function seconds(work) {
   return (performance.now() - start) / 1000;
 }
 
-function prove({ site, claims }) {
+function prove({ site, claims, verify }) {
   const { ok, findings } = verify(site, { claims });
   if (!ok) throw new Error(`The benchmark's site does not verify: ${findings[0]?.message}`);
 }
@@ -71,17 +76,26 @@ printMachine();
 const small = build(1000);
 console.log(`\nverify, with 5 layers and 3 assertions for each node, and ${ROLES} roles`);
 console.log(`  ${'1,000 nodes, cold'.padEnd(22)} ${seconds(() => prove(small)).toPrecision(3)} s`);
+const smallReleased = build(1000, released);
+prove(smallReleased);
 const large = build(10_000);
 const rounds = Array.from({ length: ROUNDS }, () => [
   seconds(() => prove(small)),
   seconds(() => prove(large)),
-  seconds(() => matrix(small.site)),
+  seconds(() => ours.matrix(small.site)),
+  seconds(() => prove(smallReleased)),
 ]);
 report(
   '1,000 nodes',
   rounds.map(([one]) => one),
   ' s',
   5,
+);
+report(
+  `over release ${RELEASE}`,
+  rounds.map(([one, , , earlier]) => one / earlier),
+  '',
+  2,
 );
 report(
   '10,000 nodes',

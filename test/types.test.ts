@@ -1,8 +1,11 @@
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 
-test('a misspelt state or event is a compile error, and right declarations compile', () => {
-  const tsc = spawnSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'test/types'], {
+test.each([
+  ['state or event', 'test/types'],
+  ['action or resource', 'test/types/actions'],
+])('a misspelt %s is a compile error, and right declarations compile', (_what, project) => {
+  const tsc = spawnSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', project], {
     encoding: 'utf8',
   });
   expect(tsc.stdout).toBe('');

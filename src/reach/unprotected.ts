@@ -1,4 +1,5 @@
 import { quoted } from '../model/problems.js';
+import { firstStepOf } from '../weave/first-step.js';
 import type { Layer } from '../weave/layer.js';
 import type { WovenNode } from '../weave/woven-site.js';
 import { explorer, type GraphState, type LayerGraph } from './layer-graph.js';
@@ -6,14 +7,22 @@ import { explorer, type GraphState, type LayerGraph } from './layer-graph.js';
 /** Starting a server must stay quick, so a machine that needs more steps than these is left to `verify`. */
 const START_UP_BOUND = 2000;
 
+const isStop = (kind: string | undefined): boolean => kind === 'page' || kind === 'final';
+
 /**
  * Whether a run can wait or be refused. A guard that holds an event back counts, since it is there to keep somebody out. A promise that
  * rejects does not, any more than a check that throws.
  */
 function mayStop({ graphStates, isComplete, isExact }: LayerGraph): boolean {
   const stops = ({ kind, failures }: GraphState): boolean =>
-    kind === 'page' || kind === 'final' || (isExact && [...failures].some((event) => event !== 'onError'));
+    isStop(kind) || (isExact && [...failures].some((event) => event !== 'onError'));
   return !isComplete || graphStates.some(stops);
+}
+
+/** Most aspects show it in their first state, and then need not be explored while a server starts. */
+function stopsAtOnce(layer: Layer): boolean {
+  const first = firstStepOf(layer);
+  return first !== undefined && [first.state.kind, ...first.state.events.map(first.leadsTo)].some(isStop);
 }
 
 /**
@@ -28,7 +37,8 @@ export function whyUnprotected(
     const graph = graphOf(layer);
     return !graph || mayStop(graph);
   };
-  if (node.public === true || !hasRules || hasAspectOff || layers.some(protects)) return undefined;
+  if (node.public === true || !hasRules || hasAspectOff || layers.some(stopsAtOnce) || layers.some(protects))
+    return undefined;
   const names = layers.filter(({ member }) => member.machine).map(({ name }) => name);
   return `Nothing protects "${node.name}": no run of ${quoted(names)} comes to a page or a refusal. Put it in an aspect that can refuse, or say public: true.`;
 }

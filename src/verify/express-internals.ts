@@ -112,8 +112,12 @@ function readExpression(session: Session, matcher: object): RegExp {
     expression: 'matcher',
     contextId,
   });
-  const [closure] = inside(inside(result).find(({ subtype }) => subtype === 'internal#scopeList'));
-  const { objectId } = inside(closure).find(({ subtype }) => subtype === 'regexp') ?? {};
+  const scopes = inside(inside(result).find(({ subtype }) => subtype === 'internal#scopeList'));
+  const { objectId } =
+    scopes
+      .slice(0, 2)
+      .flatMap(inside)
+      .find(({ subtype }) => subtype === 'regexp') ?? {};
   ask('Runtime.callFunctionOn', {
     objectId,
     functionDeclaration: 'function () { globalThis.found = this; }',

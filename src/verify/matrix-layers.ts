@@ -28,6 +28,7 @@ export function matrixLayerOf(model: SiteModel, explored: ExploredLayer): Matrix
       ? { value: savedValueOf(setting.value), wider: setting.wider }
       : { value: savedValueOf(setting) },
   ]);
+  const actions = actionsIn(chart);
   const code = [
     ...[...states.values()]
       .filter(({ kind }) => kind !== 'goal' && kind !== 'final')
@@ -36,7 +37,7 @@ export function matrixLayerOf(model: SiteModel, explored: ExploredLayer): Matrix
         `${recheck ? 'repeated ' : ''}${kind}${run ? ` ${digest(run)}` : ''}`,
       ]),
     ...guardsOf(chart).map(([place, guard]) => [place, digest(guard)]),
-    ...(member.machine ? [['the actions', digest(actionsIn(chart))]] : []),
+    ...(member.machine ? [['the actions', actions.length > 0 ? digest(actions) : 'none']] : []),
     // The cells take it that a role can only help. Where one can also do harm, any change needs a look.
     ...explored.roleChecks
       .filter(([path]) => mayPreferDenial(explored, path))
@@ -82,7 +83,7 @@ function actionsIn(chart: Statechart): unknown[] {
     const all = [...actionsOf(state), ...promises];
     return all.length > 0 ? [[state.path, all]] : [];
   });
-  return [byState, chart.implementations.actions];
+  return [...byState, ...Object.entries(chart.implementations.actions)];
 }
 
 /** Whether `denied` can lead through the layer, while `granted` can lead to a page or a refusal. */

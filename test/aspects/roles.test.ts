@@ -5,6 +5,7 @@ import { guard, router } from 'gateweave/express';
 import { menu } from 'gateweave/nodes';
 import { createPolicy } from 'gateweave/policy';
 import { visitor } from 'gateweave/testing';
+import { verify } from 'gateweave/verify';
 import { describe, expect, test, vi } from 'vitest';
 import { byHeader, Client, listen, open } from '../support/http.js';
 import { allow, ann, assign, deny, TASKS, TILL } from '../support/policies.js';
@@ -341,6 +342,34 @@ test('field case 19: a role revoked while a flow waits is gone when it resumes',
   expect([(await client.get('/page')).status, show.mock.calls]).toEqual([503, []]);
 });
 
+test.each([
+  ['raed', 'Task', /"raed" on "Task", which no role.* action. Did you mean "read"/],
+  ['read', 'Tsak', /"read" on "Tsak", which no role.* resource. Did you mean "Task"/],
+  ['delate', 'Task', /Did you mean "delete"/],
+  ['read', 'Task', undefined],
+  ['manage', 'Gateweave', undefined],
+])(
+  'a permission that no role has is warned of, with the nearest name: %s %s',
+  (action, resource, warning) => {
+    const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+    const page = node('Page', { path: '/page' });
+    const policy = createPolicy({
+      roles: {
+        first: {
+          permissions: [
+            { action: 'update', resource: 'Task' },
+            { action: 'relay', resource: 'Task' },
+            { action: 'dilute', resource: 'Task' },
+          ],
+        },
+        ...TASKS.roles,
+      },
+    });
+    weave({ home, nodes: [home, page], aspects: [roles({ action, resource, contains: [page] })], policy });
+    expect(warn.mock.calls).toEqual(warning ? [[expect.stringMatching(warning)]] : []);
+  },
+);
+
 describe('switching aspects off', () => {
   const page = node('Page', { path: '/page', show() {} });
   const weaveWithout = (...switchOff) =>
@@ -358,6 +387,35 @@ describe('switching aspects off', () => {
     expect(warn.mock.calls).toEqual([[expect.stringContaining('"Outer" switched off')]]);
     expect(() => weaveWithout('Outr')).toThrow(/Did you mean "Outer"/);
     expect(() => weaveWithout('Page')).toThrow(/no aspect of this site/);
+  });
+
+  test('a roles aspect still sets its context, and is in no proof', async () => {
+    vi.spyOn(console, 'warn').mockImplementation(() => {});
+    const task = node('Task', {
+      path: '/:project',
+      show: (req, res) => res.json(req.visit.context ?? 'none'),
+    });
+    const inProject = gate('InProject', [task], ({ subject, access }) =>
+      !subject || access.can('read', 'Task') ? 'pass' : 'fail',
+    );
+    const context = ({ params, subject }) => subject.id && params.project;
+    const aspects = [roles({ role: 'boss', context, contains: [inProject] })];
+    const site = weave({
+      home,
+      nodes: [home, task],
+      aspects,
+      policy: createPolicy(TASKS),
+      switchOff: ['Roles'],
+    });
+    const anonymous = await open(site, { identify: byHeader });
+    const ann = anonymous.other({ 'X-User': 'ann' });
+    expect([
+      (await ann.get('/p1')).json,
+      (await ann.get('/p2')).status,
+      (await anonymous.get('/p1')).json,
+    ]).toEqual(['p1', 403, 'none']);
+    expect(site.layers(task)).toEqual(['InProject', 'Task']);
+    expect(verify(site, { claims: [{ node: 'Task', onlyAfter: 'Roles' }] }).claims[0].status).toBe('broken');
   });
 
   test.each(['production', 'Production', 'staging'])('is refused when NODE_ENV is %s', (name) => {

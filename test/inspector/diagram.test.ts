@@ -24,7 +24,7 @@ const SITE =
   "import { node, weave } from 'gateweave';\nconst home = node('Home', { path: '/', public: true });\nconst site = weave({ home, nodes: [home] });\n";
 const tangle = moduleOf(
   'tangle.ts',
-  "import { tangledSite } from '../support/tangle.js';\nexport default tangledSite().site;",
+  "import { tangledSite } from '../../test/support/tangle.js';\nexport default tangledSite().site;",
 );
 const ODD_NAME = 'A "node" <b>& 名前.x';
 

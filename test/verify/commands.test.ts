@@ -117,3 +117,29 @@ test('diff exits 1 on a gain, and 0 on a loss', () => {
   const loss = gateweave(['diff', '-', before, '--json'], { input });
   expect([loss.status, JSON.parse(loss.stdout).lost.length]).toEqual([0, 1]);
 });
+
+test('the application that a module exports tells where its guards are, and diff exits 1 on a change to review', () => {
+  const at = (path) =>
+    moduleWith(
+      `guard-at-${path}.js`,
+      `import express from 'express';
+import { guard } from 'gateweave/express';
+const [open, desk] = [node('Open', { public: true }), node('Desk', { path: '/desk/${path}' })];
+const site = weave({ home: desk, nodes: [desk, open], aspects: [roles({ role: 'boss', contains: [desk] })], policy });
+export default site;
+export const app = express().get('/${path}/open', guard(site, open));
+export const claims = [{ path: '/desk', onlyFor: 'boss' }];`,
+    );
+  expect([gateweave(['verify', at('hall')]).status, gateweave(['verify', at('desk')]).status]).toEqual([
+    0, 1,
+  ]);
+  const before = file('hall.json', gateweave(['matrix', at('hall'), '--json']).stdout);
+  expect(
+    gateweave(['diff', before, '-'], { input: gateweave(['matrix', at('desk'), '--json']).stdout }),
+  ).toMatchObject({
+    status: 1,
+    stdout: expect.stringMatching(
+      /^gained GET \/desk\/open at Open.*^review path at Desk: \/desk\/hall → \/desk\/desk/ms,
+    ),
+  });
+});

@@ -1,10 +1,11 @@
+import { spawnSync } from 'node:child_process';
 import express5 from 'express';
 import express4 from 'express4';
 import { node, weave } from 'gateweave';
 import { guard, router } from 'gateweave/express';
 import { uncoveredRoutes } from 'gateweave/verify';
 import { describe, expect, test } from 'vitest';
-import { Client, listen } from '../support/http.js';
+import { Client, listen, sessions } from '../support/http.js';
 import { gate, question } from '../support/sites.js';
 
 const handler = (_req, res) => res.send('handled');
@@ -110,10 +111,74 @@ describe.each([
     expect(listed(app)).toEqual(['GET /admin/b']);
   });
 
+  test('no reply, whether it is taken or declined, reaches a later route that counts as covered', async () => {
+    const [desk, memo] = [
+      node('Desk', { path: '/desk', show: handler }),
+      node('Memo', { path: '/memo', methods: ['GET', 'POST'], show: handler }),
+    ];
+    const asking = weave({
+      home: desk,
+      nodes: [desk, memo, form],
+      aspects: [question('Asking', [gate('Closed', [desk, memo, form], () => 'fail')])],
+    });
+    const reached = new Set();
+    const later = (req, res) => res.json(reached.add(`${req.method} ${req.path}`).size);
+    const override = (req, _res, next) =>
+      next(
+        void Object.assign(
+          req,
+          req.query._method && { originalMethod: req.method, method: req.query._method },
+        ),
+      );
+    const app = express()
+      .use(sessions(), override, router(asking))
+      .get('/form', guard(asking, form), handler);
+    app.all('/both', guard(asking, form));
+    const paths = ['/desk', '/memo', '/form', '/both'];
+    for (const path of paths) app.post(path, later).delete(path, later);
+
+    const client = new Client(await listen(app));
+    for (const [from, to] of paths.flatMap((one) => paths.map((other) => [one, other]))) {
+      for (const url of [to, `${to}?_method=DELETE`]) {
+        const { hidden } = (await client.get(from)).form;
+        for (const sender of [client.other(), client, client]) {
+          for (const fields of [
+            { _flow: 'broken', event: 'yes' },
+            { ...hidden, event: 'nothing' },
+            { ...hidden, event: 'yes' },
+            { event: 'yes' },
+          ])
+            expect((await sender.post(url, fields)).text).not.toBe('handled');
+        }
+      }
+    }
+    expect([...reached].sort()).toEqual(listed(app).sort());
+    expect(listed(app)).toEqual(['POST /desk', 'DELETE /desk', 'DELETE /memo', 'POST /form', 'DELETE /form']);
+  });
+
   test('what a guard adds to its route at run time is no route', async () => {
     const app = express().get('/form', guard(site, form), handler);
     await new Client(await listen(app)).get('/form');
     expect([listed(app), listed(express())]).toEqual([[], []]);
     expect(() => uncoveredRoutes({})).toThrow('no Express application');
+  });
+});
+
+test.each([
+  ['keeps', ''],
+  ['does not keep', 'for (const layer of app.router.stack) delete layer.rawPath;'],
+])('no built-in is changed to read an Express 5 that %s its mount paths', (_name, change) => {
+  const script = `import express from 'express';
+import { uncoveredRoutes } from 'gateweave/verify';
+const inner = express.Router().get('/a', () => {});
+const app = express().use(['/teams/:team', '/Other/'], inner).use(/^\\/v\\d/, inner);
+${change}
+for (const builtIn of [RegExp.prototype, Error, Object.prototype, globalThis]) Object.freeze(builtIn);
+console.log(uncoveredRoutes(app).map(({ path }) => path).join(' '));`;
+  expect(
+    spawnSync(process.execPath, ['--input-type=module', '-e', script], { encoding: 'utf8' }),
+  ).toMatchObject({
+    stdout: '/teams/:team/a /Other/a /(/^\\/v\\d/)/a\n',
+    stderr: '',
   });
 });

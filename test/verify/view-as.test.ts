@@ -1,0 +1,65 @@
+import { aspect, node } from 'gateweave';
+import { roles } from 'gateweave/aspects';
+import { createPolicy } from 'gateweave/policy';
+import { matrix } from 'gateweave/verify';
+import { expect, test } from 'vitest';
+import { viewAs } from '../../src/diagram/view-as.js';
+import { wovenSiteOf } from '../../src/site.js';
+import { TASKS, TILL } from '../support/policies.js';
+import { siteOf } from '../support/sites.js';
+
+const doc = node('Doc', { path: '/doc' });
+
+function viewerOf(document, aspects) {
+  const policy = createPolicy(document);
+  const site = siteOf([doc], aspects, { policy });
+  return [
+    site,
+    (viewer) => viewAs(wovenSiteOf(site), policy, viewer).find((page) => page.node === 'Doc')?.label,
+  ];
+}
+
+test('a page for the boss, or else its owner, is shown to every role, as the matrix says', async () => {
+  const requires = { roles: ['boss'] };
+  const bossOrOwner = aspect('BossOrOwner', {
+    contains: [doc],
+    machine: {
+      initial: 'VerifyRole',
+      states: {
+        VerifyRole: { on: { granted: 'OK', denied: 'VerifyOwner' }, meta: { requires } },
+        VerifyOwner: { on: { owner: 'OK', other: 'No' } },
+        No: { type: 'final' },
+        OK: {},
+      },
+    },
+    checks: {
+      VerifyRole: ({ access }) => (access.meets(requires) ? 'granted' : 'denied'),
+      VerifyOwner: ({ subject }) => (subject.id === 'bob' ? 'owner' : 'other'),
+    },
+  });
+  const [site, labelFor] = viewerOf(TASKS, [bossOrOwner]);
+  expect((await site.visit(doc, { subject: { id: 'bob' } })).status).toBe('shown');
+  expect(matrix(site).nodes[1].access).not.toContain('no');
+  expect([labelFor({ role: 'viewer' }), labelFor({ user: 'bob' })]).toEqual(
+    Array(2).fill('no role, but other checks'),
+  );
+});
+
+test('a page that needs both sides of a dynamic separation is shown to nobody, and one side is enough for another', () => {
+  const needing = (...names) =>
+    viewerOf(
+      TILL,
+      names.map((role) => roles({ name: role, role, contains: [doc] })),
+    )[1];
+  expect([needing('cashier', 'auditor')({ user: 'ann' }), needing('auditor')({ user: 'ann' })]).toEqual([
+    undefined,
+    'auditor',
+  ]);
+});
+
+test('the denials of a context hold inside the aspect that sets it, and not before', () => {
+  const member = roles({ name: 'Member', role: 'viewer', context: () => 'p2', contains: [doc] });
+  const reader = roles({ action: 'read', resource: 'Task', contains: [doc] });
+  const bobSees = (...aspects) => viewerOf(TASKS, aspects)[1]({ user: 'bob', context: 'p2' });
+  expect([bobSees(member, reader), bobSees(reader, member)]).toEqual([undefined, 'viewer']);
+});
