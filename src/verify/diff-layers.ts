@@ -20,6 +20,7 @@ export function layerWidenings(narrow: Matrix, wide: Matrix, shown: readonly Acc
       return [layer.name, other ? [...settingWidenings(other, layer), ...codeChanges(other, layer)] : []];
     }),
   );
+  const wideLayers = byName(wide.layers);
   const explained = new Set(shown.map(({ node }) => node));
   return wide.nodes.flatMap((row) => {
     const other = rows.get(row.name);
@@ -28,7 +29,9 @@ export function layerWidenings(narrow: Matrix, wide: Matrix, shown: readonly Acc
       .filter((name) => other.layers?.includes(name))
       .flatMap((name) => byLayer.get(name) ?? [])
       .filter(({ isOneSided }) => !isOneSided || !explained.has(row.name));
-    return [...own, ...orderChanges([narrow, other], [wide, row])].map((one) => ({ ...one, node: row.name }));
+    return [...own, ...orderChanges([sideOf(narrow, other, layers), sideOf(wide, row, wideLayers)])].map(
+      (one) => ({ ...one, node: row.name }),
+    );
   });
 }
 
@@ -62,20 +65,35 @@ function codeChanges(narrow: MatrixLayer, wide: MatrixLayer): LayerWidening[] {
   });
 }
 
+/** A node's layers in their order, each with its moves if it stops nobody there. */
+type Side = ReadonlyMap<string, string | undefined>;
+
+function sideOf(
+  { steps }: Matrix,
+  { access, mixed, layers = [] }: Row,
+  known: Map<string, MatrixLayer>,
+): Side {
+  const stopping = new Set(
+    [...new Set([...access, mixed].flat())].map((step) => steps[step as number]?.layer),
+  );
+  return new Map(layers.map((name) => [name, stopping.has(name) ? undefined : known.get(name)?.moves]));
+}
+
 /**
- * A layer may set the subject, the context or a note by which a later one decides. So the order counts, and so does a layer that stops
- * nobody itself but stands before one that does.
+ * A layer may set the subject, the context or a note by which a later one decides. So the order counts, and so does any change to a layer
+ * that stops nobody itself but stands before one that does.
  */
-function orderChanges(...sides: [[Matrix, Row], [Matrix, Row]]): LayerWidening[] {
-  const [was = [], is = []] = sides.map(([, { layers }]) => layers ?? []);
-  const [from, to] = sides.map(([{ steps }, { access, mixed, layers = [] }]) => {
-    const stopping = new Set(
-      [...new Set([...access, mixed].flat())].map((step) => typeof step === 'number' && steps[step]?.layer),
+function orderChanges(sides: readonly [Side, Side]): LayerWidening[] {
+  const isShared = (name: string): boolean => sides.every((side) => side.has(name));
+  const stops = (name: string): boolean =>
+    isShared(name) && sides.every((side) => side.get(name) === undefined);
+  const [was, is] = sides.map((side) => {
+    const last = [...side.keys()].findLastIndex(stops);
+    const counted = [...side].flatMap(([name, moves], depth) =>
+      moves && depth < last ? [[name, moves]] : isShared(name) ? [[name]] : [],
     );
-    const last = layers.findLastIndex((name) => stopping.has(name));
-    const counts = (name: string, depth: number): boolean =>
-      (was.includes(name) && is.includes(name)) || (depth < last && !stopping.has(name));
-    return JSON.stringify(layers.filter(counts));
+    return JSON.stringify(counted);
   });
-  return from === to ? [] : [{ setting: 'layers', from: was.join(', '), to: is.join(', ') }];
+  const [from = '', to = ''] = sides.map((side) => [...side.keys()].join(', '));
+  return was === is ? [] : [{ setting: 'layers', from, to }];
 }

@@ -76,6 +76,7 @@ function flawInDetails({ nodes, layers, policy, routes }: Record<string, unknown
     isText(layer.name) &&
     isRecord(layer.settings) &&
     Object.values(layer.settings).every(isSetting) &&
+    isText(layer.moves) &&
     isRecord(layer.code) &&
     Object.values(layer.code).every(isText) &&
     isList(layer.permissions, (permission) => isList(permission, isText));

@@ -1,7 +1,7 @@
 import { describeReference } from '../model/describe-rules.js';
 import { type Direction, isDirected } from '../model/settings.js';
 import { actionsOf, logicOf, nameOf, type Statechart, toList, transitionsOf } from '../model/statechart.js';
-import type { GraphState } from '../reach/layer-graph.js';
+import type { GraphState, LayerGraph } from '../reach/layer-graph.js';
 import type { ExploredLayer, SiteModel } from '../reach/site-model.js';
 import { stepsOfCheck } from './matrix-any-roles.js';
 import { digestOf, type SavedValue, savedValueOf } from './setting-values.js';
@@ -12,6 +12,8 @@ export interface MatrixLayer {
   readonly settings: Readonly<Record<string, { readonly value: SavedValue; readonly wider?: Direction }>>;
   /** A digest for each state, for each guard and for all actions. */
   readonly code: Readonly<Record<string, string>>;
+  /** A digest of where its events lead. Of a layer that stops nobody, the steps say nothing. */
+  readonly moves: string;
   /** The action and the resource of each permission that it checks. */
   readonly permissions: readonly (readonly string[])[];
 }
@@ -46,8 +48,16 @@ export function matrixLayerOf(model: SiteModel, explored: ExploredLayer): Matrix
         digestOf([stepsOfCheck(model.roles, path, one), model.policy?.document.separations]),
       ]),
   ];
+  const moves = movesDigestOf(explored.graph);
   const permissions = requirements.flatMap((one) => ('action' in one ? [[one.action, one.resource]] : []));
-  return { name, settings: Object.fromEntries(settings), code: Object.fromEntries(code), permissions };
+  return { name, settings: Object.fromEntries(settings), code: Object.fromEntries(code), moves, permissions };
+}
+
+function movesDigestOf({ start, graphStates }: LayerGraph): string {
+  const lines = [{ ...start, path: '' }, ...graphStates].flatMap(({ path, moves }) =>
+    moves.map(({ event, to, choices }) => JSON.stringify([path, event, to.path, choices])),
+  );
+  return digestOf(lines.sort());
 }
 
 /** The name and the fixed `params` of a guard are in the ways through its layer. */

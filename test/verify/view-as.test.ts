@@ -57,6 +57,19 @@ test('a page that needs both sides of a dynamic separation is shown to nobody, a
   ]);
 });
 
+test('with more choices of roles than are tried, a page that one of them opens is still shown', () => {
+  const names = [...'abcdefghij'];
+  const [, labelFor] = viewerOf(
+    {
+      roles: Object.fromEntries([...names, 'other'].map((name) => [name, {}])),
+      assignments: names.map((role) => ({ user: 'ann', role })),
+      separations: [{ kind: 'dynamic', roles: names, max: 5 }],
+    },
+    [roles({ role: 'j', contains: [doc] })],
+  );
+  expect([labelFor({ user: 'ann' }), labelFor({ role: 'other' })]).toEqual(['j', undefined]);
+});
+
 test('the denials of a context hold inside the aspect that sets it, and not before', () => {
   const member = roles({ name: 'Member', role: 'viewer', context: () => 'p2', contains: [doc] });
   const reader = roles({ action: 'read', resource: 'Task', contains: [doc] });
