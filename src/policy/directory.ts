@@ -119,11 +119,11 @@ export class Directory {
     );
   }
 
-  /** A standing in a session that has chosen these dormant roles. A choice that a separation forbids is passed over. */
+  /** A standing in a session that has chosen these dormant roles. A role that is not dormant here, or that a separation forbids, is passed over. */
   choose(plain: Standing, choices: readonly string[]): Standing {
     let standing = plain;
     // In the order of choosing, so that a role chosen later for another context takes nothing away here.
-    for (const role of choices) {
+    for (const role of choices.filter((name) => plain.dormant.some((one) => one.name === name))) {
       const wider = this.narrow(plain, [...standing.activated.map(({ name }) => name), role]);
       if (wider.dormant.length === 0) standing = wider;
     }

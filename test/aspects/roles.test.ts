@@ -370,6 +370,28 @@ test.each([
   },
 );
 
+test('a role that is chosen in one context does not wake a part of a role that can never be active', async () => {
+  const [till, safe] = [node('Till', {}), node('Safe', {})];
+  const site = siteOf(
+    [till, safe],
+    [
+      roles({ name: 'InShop', role: 'cashier', context: () => 'shop', contains: [till] }),
+      roles({ role: 'cashier', contains: [safe] }),
+    ],
+    {
+      policy: createPolicy({
+        ...TILL,
+        roles: { ...TILL.roles, both: { inherits: ['cashier', 'auditor'] } },
+        assignments: assign('ann both', 'ann cashier shop'),
+      }),
+    },
+  );
+  const walker = visitor(site, { subject: ann });
+  await walker.visit(till);
+  expect((await walker.answer('activate', { role: 'cashier' })).status).toBe('shown');
+  expect((await walker.visit(safe)).status).toBe('refused');
+});
+
 describe('switching aspects off', () => {
   const page = node('Page', { path: '/page', show() {} });
   const weaveWithout = (...switchOff) =>
