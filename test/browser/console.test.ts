@@ -75,7 +75,8 @@ test('a new role that is restricted to own rows opens a page to a second browser
     history: 'history?saved=5',
     change: 'change?revision=1',
     audit: 'audit',
-    'view-as': 'view-as?role=Admin',
+    'view-as': 'view-as',
+    'view-as-admin': 'view-as?role=Admin',
     why: 'why?user=leader1&action=delete&resource=User&record:group=Research&record:id=leader1',
   })) {
     await page.goto(`/admin/${path}`);
