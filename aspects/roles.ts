@@ -66,9 +66,8 @@ export function roles<Resource extends ResourceName>(options: RolesOptions<Resou
   async function keepContext(visit: Visit): Promise<void> {
     try {
       await setContext(visit);
-    } catch (error) {
-      // The function is written for a subject, since an aspect that is on has refused anybody else by then.
-      if (visit.subject) throw error;
+    } catch {
+      // The function is written for visitors whom the aspect may refuse. One that is off refuses nobody.
     }
   }
 

@@ -8,10 +8,10 @@ import { type Aspect, isAspect, type NavigationNode } from '../model/declare.js'
 import { checkKeys, refuse, suggest } from '../model/problems.js';
 import { toList } from '../model/statechart.js';
 import type { Awaitable, Subject } from '../model/visit.js';
-import { type Site, weave, wovenSiteOf } from '../site.js';
+import { type Site, siteOf, wovenSiteOf } from '../site.js';
 import type { Store } from '../store/open.js';
 import { Containment } from '../weave/containment.js';
-import type { WovenSite } from '../weave/woven-site.js';
+import { type WovenSite, weaveSite } from '../weave/woven-site.js';
 import { administrators } from './administrators-aspect.js';
 import type { ConsoleConfig } from './console-request.js';
 import { notice } from './page.js';
@@ -72,14 +72,16 @@ export function admin(site: Site, options: AdminOptions): RequestHandler {
     findUser: (id) => users.find(id),
   };
   const nodes = PAGES.map((page) => page(config));
-  const own = weave({
-    home: nodes[0] as NavigationNode,
-    nodes,
-    aspects: [administrators(nodes)],
-    policy,
-    onViolation,
-    ...(timeLimit && { timeLimit }),
-  });
+  const own = siteOf(
+    weaveSite({
+      home: nodes[0] as NavigationNode,
+      nodes,
+      aspects: [administrators(nodes)],
+      policy,
+      onViolation,
+      ...(timeLimit && { timeLimit }),
+    }),
+  );
   const admit =
     protect.length > 0 ? toolGuard(wovenSite, 'Gateweave console', protect, { store, identify }) : undefined;
   const serve = router(own, {

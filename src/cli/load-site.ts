@@ -59,7 +59,8 @@ async function load(file: string): Promise<Record<string, unknown>> {
   const importSource = tsconfig?.config.compilerOptions?.jsxImportSource ?? 'react';
   const options = {
     fsCache: false,
-    interopDefault: false,
+    // So that the default import of a CommonJS package, such as express-session, is that package.
+    interopDefault: true,
     tsconfigPaths: tsconfig?.path ?? false,
     jsx: { runtime: 'automatic', importSource },
   } as const;

@@ -3,7 +3,10 @@ import { MATRIX_WRITERS } from '../verify/matrix-formats.js';
 import { print, runningModule } from './output.js';
 import { diffFiles, matrixOfModule, type Result, verifyModule } from './verify.js';
 
-const MODULE = ['<SITE_MODULE>', 'a .ts or .js module whose default export is a site; it is run'] as const;
+const MODULE = [
+  '<SITE_MODULE>',
+  'a .ts or .js module whose default export is a site; it is run, and may export the Express application as "app"',
+] as const;
 
 function toBound(text: string): number {
   if (!/^[1-9]\d{0,14}$/.test(text)) throw new InvalidArgumentError('Use a whole number above 0.');

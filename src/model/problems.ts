@@ -34,14 +34,20 @@ export function quoted(names: Iterable<string>): string {
   return all.length > 12 ? `${all.slice(0, 12).join(', ')} and ${all.length - 12} more` : all.join(', ');
 }
 
-/** Suggests the known name that a wrong one resembles most, or else lists the choices. */
-export function suggest(wrong: string, known: Iterable<string>): string {
+/** The known name that a wrong one resembles most, if it resembles any. */
+export function nearest(wrong: string, known: Iterable<string>): string | undefined {
   const choices = [...known];
-  const nearest = (edits: number): string | undefined =>
+  const within = (edits: number): string | undefined =>
     choices.find(
       (name) => name.endsWith(`.${wrong}`) || isWithin(edits, wrong.toLowerCase(), name.toLowerCase()),
     );
-  const near = nearest(0) ?? nearest(1) ?? (wrong.length > 4 ? nearest(2) : undefined);
+  return within(0) ?? within(1) ?? (wrong.length > 4 ? within(2) : undefined);
+}
+
+/** Suggests that name, or else lists the choices. */
+export function suggest(wrong: string, known: Iterable<string>): string {
+  const choices = [...known];
+  const near = nearest(wrong, choices);
   return near === undefined ? `The choices are: ${quoted(choices)}.` : `Did you mean "${near}"?`;
 }
 

@@ -12,8 +12,11 @@ type MethodNames<Service> = {
 type ParametersOf<Member> = Member extends (...parameters: infer Given) => unknown ? Given : never;
 
 /** What a method needs, if that is not a permission on every row whose action is the method's name. */
-export interface MethodRule<Given extends unknown[] = unknown[]> {
-  readonly action?: ActionOn<ResourceName>;
+export interface MethodRule<
+  Given extends unknown[] = unknown[],
+  Resource extends ResourceName = ResourceName,
+> {
+  readonly action?: ActionOn<Resource>;
   /** Finds the record that a call is about, which is checked before the method runs. */
   readonly record?: (...parameters: Given) => Awaitable<object | undefined | null>;
   /** `returned` checks what the method gives. `some` trusts it to restrict its own query. */
@@ -21,8 +24,8 @@ export interface MethodRule<Given extends unknown[] = unknown[]> {
 }
 
 /** The rules of a service, by method. */
-export type ServiceRules<Service> = {
-  readonly [Name in MethodNames<Service>]?: MethodRule<ParametersOf<Service[Name]>>;
+export type ServiceRules<Service, Resource extends ResourceName = ResourceName> = {
+  readonly [Name in MethodNames<Service>]?: MethodRule<ParametersOf<Service[Name]>, Resource>;
 };
 
 /** A service's methods, each checked and so asynchronous. Its other properties are not there. */
@@ -42,10 +45,10 @@ export type Protected<Service> = {
  *   rename: { action: 'update', record: (id) => table.find(id) },
  * });
  */
-export function protect<Service extends object>(
-  resource: ResourceName,
+export function protect<Service extends object, Resource extends ResourceName = ResourceName>(
+  resource: Resource,
   service: Service,
-  rules: NoInfer<ServiceRules<Service>> = {},
+  rules: NoInfer<ServiceRules<Service, Resource>> = {},
 ): Protected<Service> {
   if (typeof resource !== 'string' || Object(service) !== service)
     refuse('protect() needs the name of a resource, and an object.', "Write protect('Task', service).");

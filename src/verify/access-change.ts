@@ -25,8 +25,8 @@ export interface Widening {
   /** The values on the narrower and on the wider side. */
   readonly from: string;
   readonly to: string;
-  /** What the wider side does, to follow "now". Missing if the direction is unknown. */
-  readonly effect?: string;
+  /** The change in words, as a gain and as a loss. Missing if its direction is unknown. */
+  readonly effect?: readonly [gain: string, loss: string];
 }
 
 /** The `node` of a change that belongs to no one node. */

@@ -52,7 +52,9 @@ function settingWidenings(narrow: MatrixLayer, wide: MatrixLayer): LayerWidening
       from: valueText(other?.value),
       to: valueText(one?.value),
       isOneSided: !one || !other,
-      ...(verdict && { effect: `lets more through ${wide.name}` }),
+      ...(verdict && {
+        effect: [`now lets more through ${wide.name}`, `now lets fewer through ${wide.name}`] as const,
+      }),
     };
   });
 }
@@ -65,8 +67,8 @@ function codeChanges(narrow: MatrixLayer, wide: MatrixLayer): LayerWidening[] {
   });
 }
 
-/** A node's layers in their order, each with its moves if it stops nobody there. */
-type Side = ReadonlyMap<string, string | undefined>;
+/** A node's layers in their order, and whether each stops anybody there. */
+type Side = ReadonlyMap<string, MatrixLayer & { readonly stops: boolean }>;
 
 function sideOf(
   { steps }: Matrix,
@@ -76,22 +78,25 @@ function sideOf(
   const stopping = new Set(
     [...new Set([...access, mixed].flat())].map((step) => steps[step as number]?.layer),
   );
-  return new Map(layers.map((name) => [name, stopping.has(name) ? undefined : known.get(name)?.moves]));
+  return new Map(
+    layers.map((name) => [name, { ...(known.get(name) as MatrixLayer), stops: stopping.has(name) }]),
+  );
 }
 
 /**
- * A layer may set the subject, the context or a note by which a later one decides. So the order counts, and so does any change to a layer
- * that stops nobody itself but stands before one that does.
+ * A layer may set the subject, the context or a note by which a later one decides. So the order counts. So does any change to a layer that
+ * stops nobody itself but stands before one that does, and a layer that replaces the context of another, with its denials.
  */
 function orderChanges(sides: readonly [Side, Side]): LayerWidening[] {
   const isShared = (name: string): boolean => sides.every((side) => side.has(name));
-  const stops = (name: string): boolean =>
-    isShared(name) && sides.every((side) => side.get(name) === undefined);
   const [was, is] = sides.map((side) => {
-    const last = [...side.keys()].findLastIndex(stops);
-    const counted = [...side].flatMap(([name, moves], depth) =>
-      moves && depth < last ? [[name, moves]] : isShared(name) ? [[name]] : [],
-    );
+    const layers = [...side.values()];
+    const last = layers.findLastIndex(({ name }) => sides.every((one) => one.get(name)?.stops));
+    const setter = layers.findIndex(({ name, isContextual }) => isContextual && isShared(name));
+    const counted = layers.flatMap(({ name, stops, moves, isContextual }, depth) => {
+      if (!stops && depth < last) return [[name, moves]];
+      return isShared(name) || (isContextual && setter >= 0 && depth > setter) ? [[name]] : [];
+    });
     return JSON.stringify(counted);
   });
   const [from = '', to = ''] = sides.map((side) => [...side.keys()].join(', '));

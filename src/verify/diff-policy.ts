@@ -28,10 +28,19 @@ export function policyWidenings(narrow: Matrix, wide: Matrix, shown: readonly Ac
       )
       .map((permission): Widening => {
         const text = describePermission(permission);
-        const change =
+        const where = 'also in services and rows';
+        const change: Pick<Widening, 'from' | 'to' | 'effect'> =
           permission.effect === 'deny'
-            ? { from: text, to: 'no such denial', effect: 'not denied in services and rows' }
-            : { from: 'no such permission', to: text, effect: 'allowed in services and rows' };
+            ? {
+                from: text,
+                to: 'no such denial',
+                effect: [`a denial is gone, ${where}`, `a new denial, ${where}`],
+              }
+            : {
+                from: 'no such permission',
+                to: text,
+                effect: [`a new permission, ${where}`, `a permission is gone, ${where}`],
+              };
         return { node: WHOLE_SITE, role, setting: 'permissions', ...change };
       }),
   );
@@ -42,9 +51,32 @@ export function policyWidenings(narrow: Matrix, wide: Matrix, shown: readonly Ac
       setting: `${separation.kind} separation`,
       from: describeSeparation(separation),
       to: 'gone or weaker',
-      effect: 'allows a mix of roles that it would forbid',
+      effect: [
+        'now allows a mix of roles that it forbade',
+        'now forbids a mix of roles that it allowed',
+      ] as const,
     }));
-  return [...permissions, ...separations];
+  // Any check, handler or pageflow may ask for a role by its name.
+  const listed = new Set([...shown, ...permissions].map(({ role }) => role));
+  const inheritance = [...is.roles.keys()].flatMap((role): Widening | [] => {
+    const [from = [], to = []] = [was, is].map((engine) => juniorsOf(engine, role));
+    const added = to.filter((name) => !from.includes(name)).join(', ');
+    if (added === '' || listed.has(role)) return [];
+    const effect = [`now counts as ${added}`, `no longer counts as ${added}`] as const;
+    return {
+      node: WHOLE_SITE,
+      role,
+      setting: 'inheritance',
+      from: from.join(', ') || 'none',
+      to: to.join(', '),
+      effect,
+    };
+  });
+  return [...permissions, ...inheritance, ...separations];
+}
+
+function juniorsOf({ roles }: Engine, name: string): string[] {
+  return [...reach(roles.get(name)?.juniors ?? [], 'juniors')].map((role) => role.name);
 }
 
 /** The indexes of a role and of all that it inherits. */

@@ -1,12 +1,17 @@
 import { patternOf } from '../model/routes.js';
 import { WHOLE_SITE, type Widening } from './access-change.js';
 import type { Matrix } from './matrix.js';
+import type { MatrixRoute } from './matrix-routes.js';
 import { Overlaps, spellingsOf } from './path-patterns.js';
 
 type Row = Matrix['nodes'][number];
 
 /** How the nodes of `wide` may answer requests that they do not answer in `narrow`. */
 export function addressWidenings(narrow: Matrix, wide: Matrix): Widening[] {
+  const [was, is] = [narrow, wide].map(({ nodes }) =>
+    JSON.stringify(nodes.map(({ name, path, methods }) => [name, path, methods])),
+  );
+  if (was === is) return [];
   const rows = new Map(narrow.nodes.map((row) => [row.name, row]));
   const [rivalsBefore, rivalsNow] = [narrow, wide].map(rivalsIn);
   return wide.nodes.flatMap((row): Widening[] => {
@@ -27,13 +32,16 @@ export function addressWidenings(narrow: Matrix, wide: Matrix): Widening[] {
         setting: 'methods',
         from: other.methods?.join(', ') ?? '',
         to: methods.join(', '),
-        effect: `answers ${added.join(', ')}`,
+        effect: [`now answers ${added.join(', ')}`, `no longer answers ${added.join(', ')}`],
       },
       gone.length > 0 && {
         setting: 'earlier paths',
         from: [...(rivalsBefore?.get(node)?.keys() ?? [])].join(', '),
         to: [...(rivals?.keys() ?? [])].join(', ') || 'none',
-        effect: `gets requests that would go to ${gone.join(', ')}`,
+        effect: [
+          `now gets requests that went to ${gone.join(', ')}`,
+          `now loses requests to ${gone.join(', ')}`,
+        ],
       },
     ];
     return changes.flatMap((change) => (change ? { ...change, node } : []));
@@ -64,24 +72,30 @@ function rivalsIn({ nodes }: Matrix): Map<string, Map<string, string[]>> {
   );
 }
 
-/** The routes of `wide` that `narrow` lacks, or at which a request passes fewer nodes. */
+/** The routes of `wide` that `narrow` lacks, or at which a request meets fewer nodes. */
 export function routeWidenings({ routes: narrow }: Matrix, { routes: wide }: Matrix): Widening[] {
   if (!narrow || !wide) return [];
-  const [was, is] = [narrow, wide].map((routes) => new Map(routes.map(({ route, nodes }) => [route, nodes])));
-  return [...new Set([...wide, ...narrow].map(({ route }) => route))].flatMap((route) => {
-    // Where a guard given to `use` is missing, whatever stands behind it is open.
-    const missing = route.startsWith('USE ') ? [] : undefined;
-    const [from, to] = [was?.get(route) ?? missing, is?.get(route) ?? missing];
-    const skipped = from?.filter((node) => !to?.includes(node));
-    if (!to || skipped?.length === 0) return [];
-    const text = (nodes: readonly string[] | undefined): string =>
-      nodes ? `through ${nodes.join(', ') || 'no node'}` : 'no such route';
+  const [was, is] = [narrow, wide].map((routes) => new Map(routes.map((one) => [one.route, one])));
+  const text = (route: MatrixRoute | undefined): string =>
+    !route ? 'none' : route.nodes.length > 0 ? `through ${route.nodes.join(', ')}` : 'unguarded';
+  return [...new Set([...wide, ...narrow].map(({ route }) => route))].flatMap((setting) => {
+    const [from, to] = [was?.get(setting), is?.get(setting)];
+    // Where a guard is missing, whatever stands behind it is open. Where a route is missing, nothing answers.
+    if ((from ?? to)?.isGuard ? !from : !to) return [];
+    const met = new Set([...(to?.nodes ?? []), ...(to?.partly ?? [])]);
+    const partlyOnly = (one: string): boolean =>
+      !met.has(one) && !to?.nodes.some((node) => one.startsWith(`${node} at `));
+    const skipped =
+      from && [...from.nodes.filter((node) => !met.has(node)), ...from.partly.filter(partlyOnly)].join(', ');
+    if (skipped === '') return [];
     return {
-      node: to.at(-1) ?? WHOLE_SITE,
-      setting: route,
+      node: to?.nodes.at(-1) ?? WHOLE_SITE,
+      setting,
       from: text(from),
       to: text(to),
-      effect: skipped ? `answered without ${skipped.join(', ')}` : 'answered',
+      effect: skipped
+        ? [`now skips ${skipped}`, `now passes through ${skipped}`]
+        : ['now answers', 'no longer answers'],
     };
   });
 }

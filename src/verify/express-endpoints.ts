@@ -14,8 +14,8 @@ import { PARAM, Patterns, spellingsOf } from './path-patterns.js';
 
 /** A place in an application at which requests are answered or guarded. */
 export interface Endpoint {
-  /** A route, a `guard` given to `use`, a node of a `router`, or an application whose routes were not read. */
-  readonly kind: 'route' | 'guard' | 'node' | 'application';
+  /** A `guard` answers nothing itself. `middleware` is what `use` has put at a path, and an `application` is one that was not read. */
+  readonly kind: 'route' | 'guard' | 'node' | 'middleware' | 'application';
   /** `ALL` stands for every method. */
   readonly method: string;
   readonly address: Address;
@@ -23,8 +23,8 @@ export interface Endpoint {
   readonly own: readonly string[];
   /** The nodes that a request passes before it is answered here. None, if some request passes no node. */
   readonly passed: readonly string[];
-  /** The same for the nodes of one mounted `router`, of which only the first that fits answers. */
-  readonly router?: object;
+  /** For a node of a `router`: where that is mounted. */
+  readonly mount?: Address;
 }
 
 /** The nodes of the guards and routers that a request has passed: one set for each router around it. */
@@ -32,14 +32,20 @@ type Cover = readonly [Patterns<string>, ...Patterns<string>[]];
 
 const ALL = 'ALL';
 
+/** An endpoint as it is printed. */
+export function nameOf(endpoint: Endpoint): string {
+  const text = `${endpoint.kind === 'middleware' ? 'USE' : endpoint.method} ${pathOf(endpoint)}`;
+  return endpoint.kind === 'guard' ? `the guard at ${text}` : text;
+}
+
 /** An endpoint's path as it is printed. */
 export function pathOf({ address }: Endpoint): string {
   return address.text.replace(/(?<=.)\/$/, '');
 }
 
 /**
- * The endpoints of an Express application or router, in its order. Given a site, it counts only that site's nodes, and looks into
- * mounted applications too.
+ * The endpoints of an Express application or router, in its order. Given a site, it counts only that site's nodes as cover, and
+ * also lists the middleware that may answer and what is inside mounted applications.
  */
 export function endpointsOf(app: unknown, site?: Site): Endpoint[] {
   const router = routerOf(app);
@@ -65,27 +71,31 @@ class Search {
     const inside = new Set([...open, router]);
     return (router.stack ?? []).flatMap((layer) => {
       if (layer.route) return this.#inRoute(layer, router, base, cover);
-      const protection = this.#protectionOf(layer);
+      const protection = protectionOf(layer.handle);
       const inner = layer.handle.stack
         ? layer.handle
         : isApplication(layer) && this.#site && mountedRouter(layer);
-      if (!protection && !inner && !isApplication(layer)) return [];
+      const kind = isApplication(layer) ? 'application' : this.#site && mayAnswer(layer) && 'middleware';
+      if (protection === 'replies' || !(protection || inner || kind)) return [];
       return mountAddresses(layer, router).flatMap((mount): Endpoint[] => {
         const here = join(base, mount);
-        if (protection) return inMiddleware(protection, here, cover);
+        if (protection) return inMiddleware(protection, here, cover, this.#isOwn(protection));
         // Express 4 takes a slash away with the mount path, so `/a//b` comes to `/b` in a router at `/a`.
         const swallows = layer.regexp !== undefined && mount !== ROOT;
         if (inner) return this.inRouter(inner, swallows ? orDoubled(here) : here, cover, inside);
         const address = below(here);
-        return [
-          { kind: 'application', method: ALL, address, own: [], passed: passedBy(cover, ALL, address) },
-        ];
+        return kind ? [{ kind, method: ALL, address, own: [], passed: passedBy(cover, ALL, address) }] : [];
       });
     });
   }
 
   #inRoute({ route, regexp }: ExpressLayer, router: ExpressRouter, base: Address, cover: Cover): Endpoint[] {
-    const guardOf = (layer: ExpressLayer): string[] => [this.#protectionOf(layer)?.guard ?? []].flat();
+    const guardOf = ({ handle }: ExpressLayer): string[] => {
+      const protection = protectionOf(handle);
+      return typeof protection === 'object' && protection.guard && this.#isOwn(protection)
+        ? [protection.guard]
+        : [];
+    };
     const answers = ({ handle }: ExpressLayer): boolean => !protectionOf(handle);
     const handlers = (route?.stack ?? []).filter(
       ({ handle }) => handle.length < 4 && protectionOf(handle) !== 'replies',
@@ -95,7 +105,7 @@ class Search {
       const plain = join(base, routeAddress(path, router, regexp !== undefined));
       // In Express 5 the route `/` answers `//` too, which a guard on the mount path alone does not.
       const address = path === '/' && !regexp && base.text !== '' ? orDoubled(plain) : plain;
-      const endpoints = methods.map((given): Endpoint => {
+      const endpoints = methods.flatMap((given): Endpoint | [] => {
         const method = given?.toUpperCase() ?? ALL;
         const chain = handlers.filter((one) => one.method === undefined || one.method === given);
         // The last handler is the one that answers, so a guard after it comes too late.
@@ -105,7 +115,9 @@ class Search {
         // So does a request for which a handler before the guard calls `next('route')`.
         const leading = chain.some(answers) ? chain.slice(0, chain.findIndex(answers)) : chain;
         for (const node of router.strict ? [] : leading.flatMap(guardOf)) add(cover, method, address, node);
-        return { kind: 'route', method, address, own: chain.flatMap(guardOf), passed };
+        const own = chain.flatMap(guardOf);
+        if (chain.some(answers)) return { kind: 'route', method, address, own, passed };
+        return own.length > 0 ? { kind: 'guard', method, address, own, passed } : [];
       });
       // `app.all` adds its handlers once for each method.
       const [first] = endpoints;
@@ -116,24 +128,36 @@ class Search {
     });
   }
 
-  #protectionOf({ handle }: ExpressLayer): Exclude<Protection, 'replies'> | undefined {
-    const protection = protectionOf(handle);
-    return typeof protection === 'object' && protection.site === (this.#site ?? protection.site)
-      ? protection
-      : undefined;
+  #isOwn({ site }: { site: Site }): boolean {
+    return site === (this.#site ?? site);
   }
 }
 
+/** Middleware for every path is taken to pass requests on, as a parser does. One that has a path of its own is often a whole tool. */
+function mayAnswer({ name, handle, slash, regexp }: ExpressLayer): boolean {
+  return name === 'serveStatic' || (handle.length < 4 && !slash && !regexp?.fast_slash);
+}
+
+/** The nodes of another site answer requests like any route, and cover nothing. */
 function inMiddleware(
   { site, guard }: Exclude<Protection, 'replies'>,
   mount: Address,
   cover: Cover,
+  isOwn: boolean,
 ): Endpoint[] {
-  const router = {};
   const endpoint = (kind: 'guard' | 'node', method: string, address: Address, node: string): Endpoint => {
-    const passed = [...new Set([...passedBy(cover, method, address), node])];
-    return { kind, method, address, own: [node], passed, ...(kind === 'node' && { router }) };
+    const passed = passedBy(cover, method, address);
+    if (!isOwn) return { kind: 'route', method, address, own: [], passed };
+    return {
+      kind,
+      method,
+      address,
+      own: [node],
+      passed: [...new Set([...passed, node])],
+      ...(kind === 'node' && { mount }),
+    };
   };
+  if (guard !== undefined && !isOwn) return [];
   const endpoints =
     guard !== undefined
       ? [endpoint('guard', ALL, below(mount), guard)]
@@ -142,7 +166,7 @@ function inMiddleware(
           const address = join(mount, { text: node.path, spellings: spellingsOf(node.path), isExact: true });
           return [...methodsOf(node)].map((method) => endpoint('node', method, address, node.name));
         });
-  for (const { method, address, own } of endpoints) add(cover, method, address, own[0] as string);
+  for (const { method, address, own } of endpoints) for (const node of own) add(cover, method, address, node);
   return endpoints;
 }
 

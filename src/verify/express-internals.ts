@@ -28,8 +28,11 @@ export interface ExpressRouter {
 export function routerOf(app: unknown): ExpressRouter | undefined {
   const given = Object(app);
   // Express 4 makes its router on first use, and throws when asked for `router`.
-  const router = given.lazyrouter ? (given._router ?? { stack: [] }) : given.stack ? given : given.router;
-  return Array.isArray(router?.stack) ? router : undefined;
+  if (given.lazyrouter) return given._router ?? { stack: [] };
+  const router = given.stack ? given : given.router;
+  return Array.isArray(router?.stack) && typeof router === 'function' && typeof router.route === 'function'
+    ? router
+    : undefined;
 }
 
 /** Whether a layer mounts a whole application. */

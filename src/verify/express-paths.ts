@@ -33,7 +33,7 @@ export function routeAddress(
   isExpress4: boolean,
 ): Address {
   const text = typeof path === 'string' ? path : `/(${path})`;
-  if (typeof path === 'string' && (!isExpress4 || /^[\w/:.~-]*$/.test(path)))
+  if (typeof path === 'string' && (!isExpress4 || /^(?:[\w/.~-]|:[a-z_])*$/i.test(path)))
     return { text, spellings: spellingsOf(path, caseSensitive), isExact: true };
   const start =
     typeof path === 'string' && !path.includes('|') ? /^(?:\/[\w.~-]+(?=\/(?![?+{])))*/.exec(path)?.[0] : '';

@@ -1,4 +1,4 @@
-import type { AccessChange, Widening } from './access-change.js';
+import { type AccessChange, WHOLE_SITE, type Widening } from './access-change.js';
 import { layerWidenings } from './diff-layers.js';
 import { policyWidenings } from './diff-policy.js';
 import { addressWidenings, routeWidenings } from './diff-routes.js';
@@ -16,6 +16,8 @@ const VERSION_1 =
 const ONE_APPLICATION =
   'Only one matrix was made with the application, so changes to its routes and guards cannot be shown.';
 
+const APPLICATION_GONE = { node: WHOLE_SITE, setting: 'the application', from: 'given', to: 'not given' };
+
 /**
  * Compares two matrices. A change that is neither wider nor narrower is in both lists. A node that one matrix lacks
  * is reached by nobody there, and a role that it lacks reaches what a visitor with no role does.
@@ -27,9 +29,11 @@ export function diffMatrices(
 ): { gained: AccessChange[]; lost: AccessChange[]; notes?: string[] } {
   const { gained, lost } = diffCells(checkMatrix(old), checkMatrix(current));
   if (old.version === 1 || current.version === 1) return { gained, lost, notes: [VERSION_1] };
+  // Otherwise one dropped export would end the comparison of routes for good, and nobody would notice.
+  const unseen = old.routes && !current.routes ? [toChange(APPLICATION_GONE, true)] : [];
   return {
-    gained: [...gained, ...wideningsOf(old, current, gained).map((one) => toChange(one, 'now'))],
-    lost: [...lost, ...wideningsOf(current, old, lost).map((one) => toChange(one, 'no longer'))],
+    gained: [...gained, ...unseen, ...wideningsOf(old, current, gained).map((one) => toChange(one, true))],
+    lost: [...lost, ...unseen, ...wideningsOf(current, old, lost).map((one) => toChange(one, false))],
     ...(!old.routes !== !current.routes && { notes: [ONE_APPLICATION] }),
   };
 }
@@ -44,14 +48,11 @@ function wideningsOf(narrow: Matrix, wide: Matrix, shown: readonly AccessChange[
 }
 
 /** A loss is a widening from the new matrix to the old one. */
-function toChange(
-  { node, role, setting, from, to, effect }: Widening,
-  when: 'now' | 'no longer',
-): AccessChange {
-  const [before, after] = when === 'now' ? [from, to] : [to, from];
+function toChange({ node, role, setting, from, to, effect }: Widening, isGain: boolean): AccessChange {
+  const [before, after] = isGain ? [from, to] : [to, from];
   const change = { node, role: role ?? null, setting, before, after };
   return effect
-    ? { ...change, reason: `${when} ${effect}` }
+    ? { ...change, reason: effect[isGain ? 0 : 1] }
     : { ...change, review: true, reason: 'changed, review it' };
 }
 

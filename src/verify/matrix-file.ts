@@ -77,6 +77,7 @@ function flawInDetails({ nodes, layers, policy, routes }: Record<string, unknown
     isRecord(layer.settings) &&
     Object.values(layer.settings).every(isSetting) &&
     isText(layer.moves) &&
+    typeof layer.isContextual === 'boolean' &&
     isRecord(layer.code) &&
     Object.values(layer.code).every(isText) &&
     isList(layer.permissions, (permission) => isList(permission, isText));
@@ -90,7 +91,7 @@ function flawInDetails({ nodes, layers, policy, routes }: Record<string, unknown
   if (!isList(nodes, isRow)) return 'nodes';
   if (!succeeds(() => createPolicy(policy as PolicyDocument))) return 'policy';
   const isRoute = (route: unknown): boolean =>
-    isRecord(route) && isText(route.route) && isList(route.nodes, isText);
+    isRecord(route) && isText(route.route) && isList(route.nodes, isText) && isList(route.partly, isText);
   return routes === undefined || isList(routes, isRoute) ? undefined : 'routes';
 }
 

@@ -1,6 +1,6 @@
 import { describeReference } from '../model/describe-rules.js';
 import { type Direction, isDirected } from '../model/settings.js';
-import { actionsOf, logicOf, nameOf, type Statechart, toList, transitionsOf } from '../model/statechart.js';
+import { logicOf, nameOf, type Statechart, toList, transitionsOf } from '../model/statechart.js';
 import type { GraphState, LayerGraph } from '../reach/layer-graph.js';
 import type { ExploredLayer, SiteModel } from '../reach/site-model.js';
 import { stepsOfCheck } from './matrix-any-roles.js';
@@ -14,6 +14,8 @@ export interface MatrixLayer {
   readonly code: Readonly<Record<string, string>>;
   /** A digest of where its events lead. Of a layer that stops nobody, the steps say nothing. */
   readonly moves: string;
+  /** Whether one of its role checks takes a context from the request. */
+  readonly isContextual: boolean;
   /** The action and the resource of each permission that it checks. */
   readonly permissions: readonly (readonly string[])[];
 }
@@ -49,8 +51,16 @@ export function matrixLayerOf(model: SiteModel, explored: ExploredLayer): Matrix
       ]),
   ];
   const moves = movesDigestOf(explored.graph);
+  const isContextual = requirements.some(({ contextual }) => contextual);
   const permissions = requirements.flatMap((one) => ('action' in one ? [[one.action, one.resource]] : []));
-  return { name, settings: Object.fromEntries(settings), code: Object.fromEntries(code), moves, permissions };
+  return {
+    name,
+    settings: Object.fromEntries(settings),
+    code: Object.fromEntries(code),
+    moves,
+    isContextual,
+    permissions,
+  };
 }
 
 function movesDigestOf({ start, graphStates }: LayerGraph): string {
@@ -90,8 +100,12 @@ function actionsIn(chart: Statechart): unknown[] {
       Object(logicOf(chart, one)).config,
       one.input,
     ]);
-    const all = [...actionsOf(state), ...promises];
-    return all.length > 0 ? [[state.path, all]] : [];
+    const { entry, exit, initial } = state.config;
+    const byPlace = [
+      ...Object.entries({ entry, exit, initial: Object(initial).actions, promises }),
+      ...transitionsOf(state).map(([event, { actions }, index]) => [`${event} ${index}`, actions] as const),
+    ];
+    return byPlace.flatMap(([place, code]) => (toList(code).length > 0 ? [[state.path, place, code]] : []));
   });
   return [...byState, ...Object.entries(chart.implementations.actions)];
 }

@@ -4,11 +4,12 @@ import type { Reachability } from '../reach/reachability.js';
 import { DENIED, GRANTED, orAnonymous } from '../reach/roles.js';
 import { type ExploredLayer, reachabilityOf } from '../reach/site-model.js';
 import type { Site } from '../site.js';
-import { type Endpoint, endpointsOf, pathOf } from './express-endpoints.js';
+import { endpointsOf } from './express-endpoints.js';
 import type { MatrixStep } from './matrix-answer-sets.js';
 import { minimalAnswerSets, type RowConditions, rowConditionsOf } from './matrix-answer-sets.js';
 import { stepsForAnyRoles } from './matrix-any-roles.js';
 import { type MatrixLayer, matrixLayerOf } from './matrix-layers.js';
+import { type MatrixRoute, matrixRoutesOf } from './matrix-routes.js';
 import { type ModelOptions, modelOf } from './model-options.js';
 
 /** `yes`, `no`, or the steps after which the node is shown, each as its place in `steps`. */
@@ -34,8 +35,8 @@ export interface Matrix {
   readonly layers?: readonly MatrixLayer[];
   /** The roles and the separations. It names no user. */
   readonly policy?: PolicyDocument;
-  /** Set if the application was given: each of its routes, with the nodes that a request passes there. */
-  readonly routes?: readonly { readonly route: string; readonly nodes: readonly string[] }[];
+  /** Set if the application was given. */
+  readonly routes?: readonly MatrixRoute[];
 }
 
 /** Works out who reaches which node, for a subject with each single role. Throws if it hits the bound. */
@@ -100,7 +101,7 @@ export function matrix(site: Site, options: ModelOptions = {}): Matrix {
     nodes,
     layers: [...model.layers.values()].map((layer) => matrixLayerOf(model, layer)),
     policy: rulesOf(model.policy?.document ?? { roles: {} }),
-    ...(options.app !== undefined && { routes: routesOf(endpointsOf(options.app, site)) }),
+    ...(options.app !== undefined && { routes: matrixRoutesOf(endpointsOf(options.app, site)) }),
   };
 }
 
@@ -110,16 +111,6 @@ function rulesOf({ roles, separations = [] }: PolicyDocument): PolicyDocument {
     { inherits, permissions },
   ]);
   return JSON.parse(JSON.stringify({ roles: Object.fromEntries(rules), separations }));
-}
-
-function routesOf(endpoints: readonly Endpoint[]): NonNullable<Matrix['routes']> {
-  const counts = new Map<string, number>();
-  return endpoints.map((endpoint) => {
-    const route = `${endpoint.kind === 'guard' ? 'USE' : endpoint.method} ${pathOf(endpoint)}`;
-    const count = (counts.get(route) ?? 0) + 1;
-    counts.set(route, count);
-    return { route: count > 1 ? `${route} (${count})` : route, nodes: endpoint.passed };
-  });
 }
 
 function toCell(met: readonly (number | 'yes' | 'no' | undefined)[]): MatrixCell {

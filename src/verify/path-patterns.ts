@@ -23,7 +23,7 @@ export function spellingsOf(path: string, caseSensitive = false): string[][] {
 }
 
 /** Whether a segment has a parameter or a wildcard in it. */
-export function isLoose(segment: string): boolean {
+function isLoose(segment: string): boolean {
   return segment.includes(PARAM) || segment.includes(WILDCARD);
 }
 
@@ -32,40 +32,43 @@ function plain(segment: string): string {
   return decodeLeniently(segment.replace(EXACT, '')).toLowerCase();
 }
 
-/** Whether some text fits both segments. What follows a wildcard is not looked at. */
-function mayBeEqual(one: string, other: string): boolean {
-  const [a = [], b = []] = [one, other].map((segment) => segment.replace(WILD_END, PARAM).split(PARAM));
-  if (a.length === 1 && b.length === 1) return one === other;
-  if (a.length > 1 && b.length > 1) {
-    const [heads, tails] = [0, -1].map((at) => [a.at(at), b.at(at)] as [string, string]) as [Pair, Pair];
-    return (
-      (heads[0].startsWith(heads[1]) || heads[1].startsWith(heads[0])) &&
-      (tails[0].endsWith(tails[1]) || tails[1].endsWith(tails[0]))
-    );
-  }
-  const [parts, [text = '']] = a.length > 1 ? [a, b] : [b, a];
-  return new RegExp(`^${parts.map((part) => part.replace(/\W/g, '\\$&')).join('.*')}$`, 's').test(text);
+/** The fixed texts of a segment, between which anything may stand. What follows a wildcard is not looked at. */
+function partsOf(segment: string): string[] {
+  return segment.replace(WILD_END, PARAM).split(PARAM);
 }
 
-type Pair = [string, string];
+/** Whether some text fits two segments, of which at least one is loose. */
+function mayBeEqual(one: readonly string[], other: readonly string[]): boolean {
+  const [loose, rest] = one.length > 1 ? [one, other] : [other, one];
+  const [head, tail, start, end] = [loose[0], loose.at(-1), rest[0], rest.at(-1)] as [
+    string,
+    string,
+    string,
+    string,
+  ];
+  if (rest.length === 1)
+    return start.startsWith(head) && end.endsWith(tail) && loose.every((part) => start.includes(part));
+  return (start.startsWith(head) || head.startsWith(start)) && (end.endsWith(tail) || tail.endsWith(end));
+}
 
 const WILD_END = new RegExp(`${WILDCARD}.*`, 's');
 
 interface Branch<Owner> {
+  readonly parts: readonly string[];
   readonly owners: Owner[];
   readonly below: Map<string, Branch<Owner>>;
   /** Those of the branches below whose segment is loose. */
   readonly loose: Map<string, Branch<Owner>>;
 }
 
-function newBranch<Owner>(): Branch<Owner> {
-  return { owners: [], below: new Map(), loose: new Map() };
+function newBranch<Owner>(segment = ''): Branch<Owner> {
+  return { parts: partsOf(segment), owners: [], below: new Map(), loose: new Map() };
 }
 
 function plant<Owner>(root: Branch<Owner>, segments: readonly string[], owner: Owner): void {
   let branch = root;
   for (const segment of segments) {
-    const next = branch.below.get(segment) ?? newBranch<Owner>();
+    const next = branch.below.get(segment) ?? newBranch<Owner>(segment);
     branch.below.set(segment, next);
     if (isLoose(segment)) branch.loose.set(segment, next);
     branch = next;
@@ -117,12 +120,11 @@ export class Overlaps<Owner> {
         for (const owner of branch.owners) found.add(owner);
         return;
       }
-      const same = branch.below.get(segment);
-      const candidates = isLoose(segment)
-        ? branch.below
-        : [...branch.loose, ...(same ? [[segment, same] as const] : [])];
-      for (const [key, next] of candidates) {
-        if (!mayBeEqual(key, segment)) continue;
+      const parts = partsOf(segment);
+      const same = parts.length === 1 && branch.below.get(segment);
+      if (same) search(same, rest);
+      for (const [key, next] of parts.length === 1 ? branch.loose : branch.below) {
+        if (!mayBeEqual(next.parts, parts)) continue;
         if (key.includes(WILDCARD) || segment.includes(WILDCARD)) takeAll(next);
         else search(next, rest);
       }

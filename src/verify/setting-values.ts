@@ -40,8 +40,14 @@ function textOf(value: unknown, around: readonly unknown[]): string {
     return `[${Array.from(value as Iterable<unknown>, inner).join(', ')}]`;
   const entries = Object.entries(value as object).map(([key, one]) => `${key}: ${inner(one)}`);
   // XState's built-in guards and actions keep their arguments as properties of a function.
-  const source = typeof value === 'function' ? `\0${String(value).replace(/\s+/g, ' ')}` : '';
+  const source = typeof value === 'function' ? `\0${sourceOf(value)}` : '';
   return `${source}{ ${entries.sort().join(', ')} }`;
+}
+
+/** A bound function shows no source, only the name of the one that it binds. */
+function sourceOf(code: { name: string }): string {
+  const source = String(code).replace(/\s+/g, ' ');
+  return source.includes('[native code]') ? code.name : source;
 }
 
 /** Whether a setting lets in somebody at one value whom it keeps out at another. Undefined if that cannot be told. */

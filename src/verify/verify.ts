@@ -11,10 +11,11 @@ import {
   type RunClaim,
   type SeparationClaim,
 } from './claims.js';
-import { type Endpoint, endpointsOf, pathOf } from './express-endpoints.js';
+import { type Endpoint, endpointsOf, nameOf } from './express-endpoints.js';
 import { layerFindings } from './layer-findings.js';
 import { type ModelOptions, modelOf } from './model-options.js';
 import { nodeFindings } from './node-findings.js';
+import { GIVE_APP } from './path-scope.js';
 import { Prover } from './prover.js';
 import { type Finding, finding, type Verification } from './report.js';
 
@@ -106,13 +107,18 @@ export function verify(site: Site, options: VerifyOptions = {}): Verification {
     .sort((a, b) => a.number - b.number);
   const findings = [...missingRoles(model), ...aboutClaims, ...open.values()];
   const explored = { nodes: model.nodes.size, layers: model.layers.size, roles: model.roles.names.length };
+  const isBlind = options.app === undefined && given.some((claim) => 'path' in Object(claim));
+  const notes = [
+    ...notesOn(model),
+    ...(isBlind ? [`The application's own routes were not looked at. ${GIVE_APP}`] : []),
+  ];
   const ok = findings.length + bounds.length === 0;
-  return { version: 1, ok, findings, accepted, claims: judged, bounds, notes: notesOn(model), explored };
+  return { version: 1, ok, findings, accepted, claims: judged, bounds, notes, explored };
 }
 
 function uncoveredRoute(endpoint: Endpoint): Finding {
-  const route = `${endpoint.method} ${pathOf(endpoint)}`;
-  const message = `${route} answers under the path of a claim, and no node of this site covers it. Put a guard before it, or accept this finding.`;
+  const route = nameOf(endpoint);
+  const message = `${route} may answer under the path of a claim, and no node of this site covers it. Put a guard before it, or add the claim { accept: 'uncovered-route ${route}', because: '…' }.`;
   return finding('uncovered-route', route, message);
 }
 

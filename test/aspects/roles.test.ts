@@ -343,8 +343,8 @@ test('field case 19: a role revoked while a flow waits is gone when it resumes',
 });
 
 test.each([
-  ['raed', 'Task', /"raed" on "Task", which no role.* action. Did you mean "read"/],
-  ['read', 'Tsak', /"read" on "Tsak", which no role.* resource. Did you mean "Task"/],
+  ['raed', 'Task', /"raed" on "Task", which no role.* action.* Did you mean "read"/],
+  ['read', 'Tsak', /"read" on "Tsak", which no role.* resource.* Did you mean "Task"/],
   ['delate', 'Task', /Did you mean "delete"/],
   ['read', 'Task', undefined],
   ['manage', 'Gateweave', undefined],
@@ -369,6 +369,15 @@ test.each([
     expect(warn.mock.calls).toEqual(warning ? [[expect.stringMatching(warning)]] : []);
   },
 );
+
+test('a denial that just misses a permission is warned of, and one of something else is not', () => {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  const locked = { permissions: [deny('updte', 'Task'), deny('archive', 'Task')] };
+  siteOf([], [], { policy: createPolicy({ roles: { ...TASKS.roles, locked } }) });
+  expect(warn.mock.calls).toEqual([
+    [expect.stringMatching(/"locked" denies "updte".*Did you mean "update"/)],
+  ]);
+});
 
 test('a role that is chosen in one context does not wake a part of a role that can never be active', async () => {
   const [till, safe] = [node('Till', {}), node('Safe', {})];

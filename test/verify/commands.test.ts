@@ -119,18 +119,19 @@ test('diff exits 1 on a gain, and 0 on a loss', () => {
 });
 
 test('the application that a module exports tells where its guards are, and diff exits 1 on a change to review', () => {
-  const at = (path) =>
+  const at = (path, extension = 'js') =>
     moduleWith(
-      `guard-at-${path}.js`,
+      `guard-at-${path}.${extension}`,
       `import express from 'express';
+import session from 'express-session';
 import { guard } from 'gateweave/express';
 const [open, desk] = [node('Open', { public: true }), node('Desk', { path: '/desk/${path}' })];
 const site = weave({ home: desk, nodes: [desk, open], aspects: [roles({ role: 'boss', contains: [desk] })], policy });
 export default site;
-export const app = express().get('/${path}/open', guard(site, open));
+export const app = express().use(session({ secret: 'a', resave: false, saveUninitialized: false })).get('/${path}/open', guard(site, open), () => {});
 export const claims = [{ path: '/desk', onlyFor: 'boss' }];`,
     );
-  expect([gateweave(['verify', at('hall')]).status, gateweave(['verify', at('desk')]).status]).toEqual([
+  expect([gateweave(['verify', at('hall', 'ts')]).status, gateweave(['verify', at('desk')]).status]).toEqual([
     0, 1,
   ]);
   const before = file('hall.json', gateweave(['matrix', at('hall'), '--json']).stdout);

@@ -105,8 +105,9 @@ test('a direction that is misspelt stops the site from being woven', () => {
 
 test('changed code is to be reviewed, unless a revision stands for it', () => {
   const of = (check, more) => around((contains) => gate('Own', contains, check, more));
-  const [pass, fail] = [() => 'pass', () => 'fail'];
+  const { pass, fail } = { pass: () => 'pass', fail: () => 'fail' };
   expectChange(of(fail), of(pass), 'Verify in Own?');
+  expectChange(of(fail.bind()), of(pass.bind()), 'Verify in Own?');
   expectChange(of(fail, { revision: 1 }), of(pass, { revision: 1 }));
   expectChange(of(fail, { revision: 1 }), of(fail, { revision: 2 }), 'Verify in Own?');
   expectChange(of(fail), of(fail, { checks: {}, pages: { Verify: page('Form') } }), 'Verify in Own?');
@@ -147,7 +148,7 @@ test('a node that gets the requests which an earlier one took has gained', () =>
   ];
   const [before, after] = [saved(siteOf([fresh, any], [closed([fresh])])), saved(siteOf([any]))];
   expect(diffMatrices(before, after).gained).toMatchObject([
-    { node: 'Any', reason: 'now gets requests that would go to New' },
+    { node: 'Any', reason: 'now gets requests that went to New' },
   ]);
 });
 
@@ -179,12 +180,7 @@ test.each([
   ],
   ['one loses a role', apart('static', ['a', 'b', 'c']), apart('static', ['a', 'b']), 'static separation'],
   ['one is written otherwise', apart('static', ['a', 'b']), apart('static', ['b', 'a'], 1), undefined],
-  [
-    'a role no longer inherits a separated one',
-    withC({ inherits: ['b'] }, apart('dynamic', ['a', 'b'])),
-    apart('dynamic', ['a', 'b']),
-    'dynamic separation',
-  ],
+  ['a role inherits one that has no permission', TWO, withC({ inherits: ['b'] }), 'inheritance'],
   ['a permission that no page checks', TWO, withC({ permissions: [allow('purge', 'Doc')] }), 'permissions'],
   [
     'such a permission loses a condition',
@@ -198,6 +194,32 @@ test.each([
   const of = (policy) =>
     around((contains) => roles({ action: 'read', resource: 'Doc', contains }), {}, policy);
   expectChange(of(narrow), of(wide), setting);
+});
+
+test('a role that no longer inherits a separated one has left the separation', () => {
+  const free = apart('dynamic', ['a', 'b']);
+  const [before, after] = [withC({ inherits: ['b'] }, free), free].map((policy) =>
+    around(closed, {}, policy),
+  );
+  expect(named(diffMatrices(before, after).gained)).toEqual(['dynamic separation']);
+});
+
+test('a new aspect that replaces the context of another is to be reviewed, since the denials go with it', () => {
+  const of = (...names) =>
+    around((contains) => names.map((name) => roles({ name, role: 'a', context: () => name, contains })));
+  expect(named(diffMatrices(of('InProject'), of('InProject', 'InBranch')).gained)).toEqual(['layers?']);
+  expect(diffMatrices(of('InProject'), of('InBranch', 'InProject')).gained).toEqual([]);
+});
+
+test('an action that moves to another event is to be reviewed', () => {
+  const of = (event) =>
+    around((contains) => {
+      const on = { yes: 'If', no: 'If', [event]: { target: 'If', actions: assign({ ok: true }) } };
+      const If = { always: [{ guard: ({ context }) => context.ok, target: 'OK' }, 'No'] };
+      const machine = { initial: 'Ask', states: { Ask: { on }, If, No: { type: 'final' }, OK: {} } };
+      return aspect('Own', { contains, machine, checks: { Ask: () => 'no' } });
+    });
+  expectChange(of('yes'), of('no'), 'the actions in Own?');
 });
 
 test('where a role keeps its holders out, taking it off the list is to be reviewed', () => {
@@ -228,15 +250,24 @@ test('with the application, a route that is new or that passes fewer nodes is a 
     get: (app) => app.get('/admin/report', guard(site, report), show),
     delete: (app) => app.delete('/admin/report', guard(site, report), show),
     bare: (app) => app.get('/admin/report', show),
+    any: (app) => app.get('/admin/:page', show),
+    one: (app) => app.use('/admin/secret', guard(site, area)),
+    all: (app) => app.all('/admin/*rest', guard(site, area)),
+    files: (app) => app.use(express.static('public')),
     router: (app) => app.use('/shop', router(site)),
   };
   const of = (...names) => saved(site, { app: names.reduce((app, name) => steps[name](app), express()) });
   expectChange(of('get'), of('get', 'delete'), 'DELETE /admin/report');
   expectChange(of('get'), of('bare'), 'GET /admin/report');
   expectChange(of('area', 'get'), of('get', 'area'), 'GET /admin/report');
-  expectChange(of('area'), of(), 'USE /admin/*');
-  expect(named(diffMatrices(of(), of('router')).gained)).toEqual(['GET /shop', 'HEAD /shop']);
-  expect(diffMatrices(of('get'), saved(site)).notes).toEqual([expect.stringContaining('Only one matrix')]);
+  expectChange(of('area'), of(), 'the guard at ALL /admin/*');
+  expect(named(diffMatrices(of(), of('router')).gained)).toEqual(['GET /shop']);
+  expectChange(of('one', 'any'), of('any', 'one'), 'GET /admin/:page');
+  expectChange(of('area', 'files'), of('files', 'area'), 'USE /*');
+  expect(named(diffMatrices(of('get', 'any'), of('any', 'get')).gained)).toEqual(['GET /admin/:page']);
+  expect(diffMatrices(of('bare'), of('all', 'bare')).gained).toEqual([]);
+  expect(named(diffMatrices(of('get'), saved(site)).gained)).toEqual(['the application?']);
+  expect(diffMatrices(saved(site), of('get')).notes).toEqual([expect.stringContaining('Only one matrix')]);
 });
 
 test('a setting is printed once, with the nodes that it is around', () => {
@@ -250,7 +281,7 @@ test('a setting is printed once, with the nodes that it is around', () => {
 review Limit.timeZone at One, Two: UTC → Asia/Tokyo
        changed, review it
 lost   Limit.cost at One, Two: 1 → 2
-       no longer lets more through Limit
+       now lets fewer through Limit
 1 gained, 1 lost, 1 to review.
 `,
   );

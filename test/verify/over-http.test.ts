@@ -68,7 +68,7 @@ test('no visitor breaks a proved claim, and the matrix and View as say what happ
   timeout,
 }, async () => {
   const tally = { proved: 0, broken: 0, yes: 0, no: 0, after: 0, views: 0 };
-  for (const seed of seeds(12, 15)) {
+  for (const seed of seeds(30, 15)) {
     const built = build(describe(dieOf(seed), FREE_KINDS));
     if (!built) continue;
     const { site, app, policy, users, description } = built;
@@ -123,12 +123,24 @@ test('no visitor breaks a proved claim, and the matrix and View as say what happ
   expect(Math.min(...Object.values(tally)), JSON.stringify(tally)).toBeGreaterThan(10);
 });
 
+/** What each kind of aspect takes from its description. */
+const OPTIONS = {
+  role: ['role', 'contextual'],
+  permission: ['action', 'rows', 'contextual'],
+  either: ['role'],
+  unless: ['role'],
+  clearance: ['level'],
+  limit: ['level', 'contextual'],
+  level: ['level'],
+};
+
 /** The description with one value taken from another, or with two neighbours swapped. */
 function changed(description, other, roll) {
   const copy = structuredClone(description);
   const part = ['roles', 'site', 'aspects', 'aspects', 'aspects', 'nodes', 'nodes'][roll(7)];
   const [list, index] = [copy[part], roll(copy[part].length)];
-  const keys = Object.keys(list[index]);
+  const own = OPTIONS[list[index].kind] ?? [];
+  const keys = part === 'aspects' ? ['name', 'kind', 'contains', ...own, ...own] : Object.keys(list[index]);
   const key = keys[roll(keys.length)];
   if (key === 'name') list.push(...list.splice(index, 1));
   else list[index][key] = other[part][index][key];
@@ -160,7 +172,7 @@ function gainIn(before, after) {
 test('whenever one change lets any visitor gain anything, diff lists a gain', { timeout }, async () => {
   const saved = ({ site, app }) => readMatrix(Buffer.from(MATRIX_WRITERS.json(matrix(site, { app }))));
   const tally = { gains: 0, narrowings: 0 };
-  for (const seed of seeds(5, 16)) {
+  for (const seed of seeds(6, 16)) {
     const roll = dieOf(seed);
     const kinds = [...FREE_KINDS, ...SET_KINDS, ...SET_KINDS];
     const old = build(describe(roll, kinds));
@@ -173,7 +185,7 @@ test('whenever one change lets any visitor gain anything, diff lists a gain', { 
       if (!current) continue;
       const { gained, lost } = diffMatrices(table, saved(current));
       // Only a change that diff lets pass can break the rule. Two others show that the visitors do notice gains.
-      if (gained.length > 0 ? driven >= 2 : lost.length === 0 && roll(4) > 0) continue;
+      if (gained.length > 0 ? driven >= 2 : lost.some(({ setting }) => !setting) && roll(4) > 0) continue;
       driven += 1;
       const gain = gainIn(runs, await drive(current));
       if (gained.length === 0)

@@ -50,14 +50,17 @@ test.each([
   },
 );
 
-test('a node whose URLs under the path all go to an earlier node is not in the claim', () => {
-  const claim = { path: '/admin/users', onlyFor: 'admin' };
-  const loose = (methods) => siteWith(node('Open', { path: '/:section/:page', methods, public: true }));
-  expect(judge(loose(['GET']), claim).status).toBe('proved');
-  expect(judge(loose(['GET', 'POST']), claim)).toMatchObject({
+test('a node is in the claim even behind an earlier one, which another spelling of the URL passes by', async () => {
+  const site = siteWith(node('Open', { path: '/:section/:page', public: true, show }));
+  expect(judge(site, { path: '/admin/users', onlyFor: 'admin' })).toMatchObject({
     status: 'broken',
     message: expect.stringContaining('It answers /:section/:page, which has URLs under /admin/users.'),
   });
+  const client = new Client(await listen(express5().use(router(site))));
+  expect([(await client.get('/admin/users')).status, (await client.get('/%61dmin/users')).text]).toEqual([
+    401,
+    'shown',
+  ]);
 });
 
 describe('a node that has no path', () => {
@@ -74,7 +77,7 @@ describe('a node that has no path', () => {
 
   test('fails a claim about some URLs, unless it would meet that claim anywhere', () => {
     expect(judge(siteWith(report), ADMIN).message).toMatch(
-      /"Report" is shown .* Give verify the application/,
+      /"Report" is shown .* Export the Express application/,
     );
     expect(judge(siteWith(report), { ...ADMIN, path: '/reports' }).message).toMatch(/guards of "Report"/);
     const [users, closed] = [node('Users', { path: '/admin/users' }), node('Closed', {})];
@@ -146,6 +149,35 @@ describe.each([
     expect([claims, accepted]).toMatchObject([[{ number: 2, status: 'proved' }], [{ id }]]);
   });
 
+  test.each([
+    ['a tool', (app) => app.use('/admin/export', show), ['USE /admin/export/*']],
+    ['static files', (app) => app.use(express.static('public')), ['USE /*']],
+    [
+      'the router of another site',
+      (app) => app.use('/admin', router(siteOf([]))),
+      ['GET /admin', 'HEAD /admin'],
+    ],
+    [
+      'a route beside a mounted router',
+      (app) => app.use('/v1', express.Router().use(router(site)).get('/admin/dump', show)),
+      ['GET /v1/admin/dump'],
+    ],
+    [
+      'a tool behind a guard',
+      (app) => app.use('/admin', guard(site, 'Users')).use('/admin/export', show),
+      [],
+    ],
+    [
+      'middleware for every path',
+      (app) => app.use(express.json()).use('/admin', (_e, _req, _res, _next) => {}),
+      [],
+    ],
+  ])('what else may answer under the path is a finding: %s', (_what, mount, routes) => {
+    expect(judge(site, ADMIN, { app: mount(express().get('/r', open())) }).ids).toEqual(
+      routes.map((route) => `uncovered-route ${route}`),
+    );
+  });
+
   test('no middleware of a mounted application runs', () => {
     const ran = [];
     const inner = express()
@@ -154,6 +186,19 @@ describe.each([
       .get('/r', open(), show);
     expect([judge(site, ADMIN, { app: express().use('/blog', inner) }).status, ran]).toEqual(['proved', []]);
   });
+});
+
+test('a route of Express 4 whose path Express 5 would refuse is taken to be anywhere below its start', () => {
+  const app = express4().get('/slots/12:30', show).get('/admin/a:', show);
+  expect(judge(siteWith(), ADMIN, { app }).ids).toEqual(['uncovered-route GET /admin/a:']);
+});
+
+test('without the application, a note says that its routes were not looked at', () => {
+  const notesWith = (options) => verify(siteWith(), { claims: [ADMIN], ...options }).notes;
+  expect([notesWith({}), notesWith({ app: express5() })]).toEqual([
+    [expect.stringContaining('not looked at')],
+    [],
+  ]);
 });
 
 test('what is no application is refused', () => {

@@ -35,3 +35,5 @@ export function ask({ access }: Visit, action: ActionOn<'Task'>): void {
 protect('Task', { list: () => [] }, { list: { action: 'read' } });
 // @ts-expect-error the action is misspelt
 protect('Task', { list: () => [] }, { list: { action: 'raed' } });
+// @ts-expect-error the action is that of another resource
+protect('Task', { list: () => [] }, { list: { action: 'pay' } });
