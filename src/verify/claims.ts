@@ -10,7 +10,7 @@ export interface RunClaim {
   readonly node?: Names;
   /** The nodes inside this aspect. */
   readonly aspect?: string;
-  /** The nodes whose path begins with these whole segments. */
+  /** The nodes that could answer a URL which begins with these whole segments. */
   readonly path?: string;
   /** The nodes to leave out. */
   readonly except?: Names;

@@ -7,8 +7,8 @@ type Row = Matrix['nodes'][number];
 
 /** A widening of one layer, whichever nodes it is around. */
 interface LayerWidening extends Omit<Widening, 'node'> {
-  /** Set for a setting that only one side declares. */
-  readonly isOneSided?: boolean;
+  /** Set if a change in the node's cells most likely says the same, and better. */
+  readonly isOftenShown?: boolean;
 }
 
 /** How the layers of `wide` may let more visitors through than those of `narrow`. `shown` has the changes that cells show. */
@@ -17,7 +17,12 @@ export function layerWidenings(narrow: Matrix, wide: Matrix, shown: readonly Acc
   const byLayer = new Map(
     wide.layers?.map((layer) => {
       const other = layers.get(layer.name);
-      return [layer.name, other ? [...settingWidenings(other, layer), ...codeChanges(other, layer)] : []];
+      return [
+        layer.name,
+        other
+          ? [...settingWidenings(other, layer), ...rowWidenings(other, layer), ...codeChanges(other, layer)]
+          : [],
+      ];
     }),
   );
   const wideLayers = byName(wide.layers);
@@ -28,7 +33,7 @@ export function layerWidenings(narrow: Matrix, wide: Matrix, shown: readonly Acc
     const own = (row.layers ?? [])
       .filter((name) => other.layers?.includes(name))
       .flatMap((name) => byLayer.get(name) ?? [])
-      .filter(({ isOneSided }) => !isOneSided || !explained.has(row.name));
+      .filter(({ isOftenShown }) => !isOftenShown || !explained.has(row.name));
     return [...own, ...orderChanges([sideOf(narrow, other, layers), sideOf(wide, row, wideLayers)])].map(
       (one) => ({ ...one, node: row.name }),
     );
@@ -51,12 +56,29 @@ function settingWidenings(narrow: MatrixLayer, wide: MatrixLayer): LayerWidening
       setting: `${wide.name}.${key}`,
       from: valueText(other?.value),
       to: valueText(one?.value),
-      isOneSided: !one || !other,
-      ...(verdict && {
-        effect: [`now lets more through ${wide.name}`, `now lets fewer through ${wide.name}`] as const,
-      }),
+      isOftenShown: !one || !other,
+      ...(verdict && { effect: effectOn(wide) }),
     };
   });
+}
+
+/** No cell shows it if the only condition is in the denial of a role that allows nothing. */
+function rowWidenings(narrow: MatrixLayer, wide: MatrixLayer): LayerWidening[] {
+  return Object.entries(wide.requires).flatMap(([path, one]) => {
+    const [from, to] = [Object(narrow.requires[path]).rows, Object(one).rows];
+    if (!isWider(to, from, ['all', 'one', 'some'])) return [];
+    return {
+      setting: `the rows at ${path} in ${wide.name}`,
+      from,
+      to,
+      effect: effectOn(wide),
+      isOftenShown: true,
+    };
+  });
+}
+
+function effectOn({ name }: MatrixLayer): [string, string] {
+  return [`now lets more through ${name}`, `now lets fewer through ${name}`];
 }
 
 /** A state or a guard that only one side has is in the ways through the layer. */
@@ -88,14 +110,17 @@ function sideOf(
  * stops nobody itself but stands before one that does, and a layer that replaces the context of another, with its denials.
  */
 function orderChanges(sides: readonly [Side, Side]): LayerWidening[] {
+  const isContextual = ({ requires }: MatrixLayer): boolean =>
+    Object.values(requires).some((one) => one.contextual);
   const isShared = (name: string): boolean => sides.every((side) => side.has(name));
   const [was, is] = sides.map((side) => {
     const layers = [...side.values()];
     const last = layers.findLastIndex(({ name }) => sides.every((one) => one.get(name)?.stops));
-    const setter = layers.findIndex(({ name, isContextual }) => isContextual && isShared(name));
-    const counted = layers.flatMap(({ name, stops, moves, isContextual }, depth) => {
+    const setter = layers.findIndex((layer) => isContextual(layer) && isShared(layer.name));
+    const counted = layers.flatMap((layer, depth) => {
+      const { name, stops, moves } = layer;
       if (!stops && depth < last) return [[name, moves]];
-      return isShared(name) || (isContextual && setter >= 0 && depth > setter) ? [[name]] : [];
+      return isShared(name) || (isContextual(layer) && setter >= 0 && depth > setter) ? [[name]] : [];
     });
     return JSON.stringify(counted);
   });

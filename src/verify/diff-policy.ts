@@ -11,13 +11,13 @@ import type { Matrix } from './matrix.js';
 export function policyWidenings(narrow: Matrix, wide: Matrix, shown: readonly AccessChange[]): Widening[] {
   if (isDeepStrictEqual(narrow.policy, wide.policy)) return [];
   const [was, is] = [narrow, wide].map(({ policy }) => new Engine(policy)) as [Engine, Engine];
-  const checkedBy = new Map(wide.layers?.map(({ name, permissions }) => [name, permissions]));
+  const checkedBy = new Map(wide.layers?.map(({ name, requires }) => [name, Object.values(requires)]));
   const layersOf = new Map(wide.nodes.map(({ name, layers = [] }) => [name, layers]));
   const explained = new Set(
     shown.flatMap(({ node, role, mixed }) =>
       (layersOf.get(node) ?? [])
         .flatMap((layer) => checkedBy.get(layer) ?? [])
-        .map((permission) => JSON.stringify([mixed || role, ...permission])),
+        .flatMap((one) => ('action' in one ? JSON.stringify([mixed || role, one.action, one.resource]) : [])),
     ),
   );
   const permissions = [...new Set([...is.roles.keys(), ...was.roles.keys()])].flatMap((role) =>

@@ -1,5 +1,6 @@
 import { decode } from '../formats/decode.js';
 import type { PolicyDocument } from '../model/policy-document.js';
+import { isRequirement } from '../model/requirement.js';
 import { isDirection } from '../model/settings.js';
 import { isRecord } from '../model/statechart.js';
 import { createPolicy } from '../policy/policy.js';
@@ -77,10 +78,10 @@ function flawInDetails({ nodes, layers, policy, routes }: Record<string, unknown
     isRecord(layer.settings) &&
     Object.values(layer.settings).every(isSetting) &&
     isText(layer.moves) &&
-    typeof layer.isContextual === 'boolean' &&
     isRecord(layer.code) &&
     Object.values(layer.code).every(isText) &&
-    isList(layer.permissions, (permission) => isList(permission, isText));
+    isRecord(layer.requires) &&
+    Object.values(layer.requires).every(isRequirement);
   if (!isList(layers, isLayer)) return 'layers';
   const names = new Set(layers.map((layer) => Object(layer).name));
   const isRow = (node: unknown): boolean =>

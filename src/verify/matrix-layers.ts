@@ -1,4 +1,5 @@
 import { describeReference } from '../model/describe-rules.js';
+import type { Requirement } from '../model/requirement.js';
 import { type Direction, isDirected } from '../model/settings.js';
 import { logicOf, nameOf, type Statechart, toList, transitionsOf } from '../model/statechart.js';
 import type { GraphState, LayerGraph } from '../reach/layer-graph.js';
@@ -14,15 +15,13 @@ export interface MatrixLayer {
   readonly code: Readonly<Record<string, string>>;
   /** A digest of where its events lead. Of a layer that stops nobody, the steps say nothing. */
   readonly moves: string;
-  /** Whether one of its role checks takes a context from the request. */
-  readonly isContextual: boolean;
-  /** The action and the resource of each permission that it checks. */
-  readonly permissions: readonly (readonly string[])[];
+  /** What each of its role checks asks, by state. */
+  readonly requires: Readonly<Record<string, Requirement>>;
 }
 
 /** Writes a layer down. It calls none of its functions. */
 export function matrixLayerOf(model: SiteModel, explored: ExploredLayer): MatrixLayer {
-  const { name, member, chart, states, requirements } = explored.layer;
+  const { name, member, chart, states } = explored.layer;
   const { revision } = member;
   const digest = (code: unknown): string =>
     revision === undefined ? digestOf(code) : `revision ${revision}`;
@@ -50,16 +49,12 @@ export function matrixLayerOf(model: SiteModel, explored: ExploredLayer): Matrix
         digestOf([stepsOfCheck(model.roles, path, one), model.policy?.document.separations]),
       ]),
   ];
-  const moves = movesDigestOf(explored.graph);
-  const isContextual = requirements.some(({ contextual }) => contextual);
-  const permissions = requirements.flatMap((one) => ('action' in one ? [[one.action, one.resource]] : []));
   return {
     name,
     settings: Object.fromEntries(settings),
     code: Object.fromEntries(code),
-    moves,
-    isContextual,
-    permissions,
+    moves: movesDigestOf(explored.graph),
+    requires: Object.fromEntries(explored.roleChecks),
   };
 }
 

@@ -101,7 +101,7 @@ export class PathScopes {
       invalid(
         `No node has a path under "${path}".`,
         this.#anywhere.size > 0
-          ? `Name whole segments. The guards of ${quoted([...this.#anywhere.keys()].map(({ name }) => name))} could be there. ${GIVE_APP}`
+          ? `Name whole segments. The guards of ${quoted([...this.#anywhere.keys()].map(({ name }) => name))} could be there, and "app" would have to show them.`
           : 'Name whole segments.',
       );
     for (const [target, doubt] of this.#anywhere)

@@ -196,6 +196,19 @@ test.each([
   expectChange(of(narrow), of(wide), setting);
 });
 
+test.each([
+  ['all', 'one'],
+  ['one', 'some'],
+])(
+  'asking for %s rows, and then %s, is a gain for whoever also has a role that only denies',
+  (narrow, wide) => {
+    const policy = withC({ permissions: [deny('read', 'Doc', own('owner'))] });
+    const of = (rows) =>
+      around((contains) => roles({ action: 'read', resource: 'Doc', rows, contains }), { load() {} }, policy);
+    expectChange(of(narrow), of(wide), 'the rows at VerifyRole in Roles');
+  },
+);
+
 test('a role that no longer inherits a separated one has left the separation', () => {
   const free = apart('dynamic', ['a', 'b']);
   const [before, after] = [withC({ inherits: ['b'] }, free), free].map((policy) =>
