@@ -1,7 +1,6 @@
 import { existsSync } from 'node:fs';
 import { userInfo } from 'node:os';
-import { sqliteFileOf } from '../store/connect.js';
-import { openStore, type Store } from '../store/open.js';
+import type { Store } from '../store/open.js';
 
 /** Works on the store that `DATABASE_URL` names. `ifMissing` says what to do if its file is not there. */
 export async function withStore<T>(
@@ -13,6 +12,11 @@ export async function withStore<T>(
     throw new Error(
       "DATABASE_URL is not set. Set it to the site's store, as in DATABASE_URL=sqlite:data/app.db.",
     );
+  // Only now, since a command such as `policy convert` needs no database.
+  const [{ sqliteFileOf }, { openStore }] = await Promise.all([
+    import('../store/connect.js'),
+    import('../store/open.js'),
+  ]);
   const file = sqliteFileOf(url);
   const missing = file !== undefined && file !== ':memory:' && !existsSync(file);
   if (missing && ifMissing === 'refuse')

@@ -3,16 +3,8 @@ import { describeSite } from '../diagram/describe.js';
 import { toMermaid } from '../diagram/mermaid.js';
 import { toSvg } from '../diagram/svg.js';
 import { findNode, wovenSiteOf } from '../site.js';
+import type { DiagramOptions } from './diagram-options.js';
 import { loadSite } from './load-site.js';
-
-/** The formats in which a diagram can be printed. */
-export const FORMATS = ['svg', 'mermaid', 'json'] as const;
-
-/** The options of `gateweave diagram`. */
-export interface DiagramOptions {
-  readonly node?: string;
-  readonly format: (typeof FORMATS)[number];
-}
 
 /** The site map of a module's site, or the machine of one of its nodes. */
 export async function diagram(file: string, { node: name, format }: DiagramOptions): Promise<string> {

@@ -3,12 +3,10 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError, Option } from 'commander';
 import { describeProblem, PolicyError } from '../policy/policy-error.js';
 import { serveDemo } from './demo.js';
-import { type DiagramOptions, diagram, FORMATS } from './diagram.js';
-import { createAdministrator } from './first-administrator.js';
+import { type DiagramOptions, FORMATS } from './diagram-options.js';
 import { COULD_NOT_RUN, FINDING, print, runningModule } from './output.js';
 import { addPolicyCommands } from './policy-commands.js';
 import { addStandardCommands } from './standard-commands.js';
-import { copy } from './store.js';
 import { addVerifyCommands } from './verify-commands.js';
 
 const { version } = createRequire(import.meta.url)('gateweave/package.json') as { version: string };
@@ -18,6 +16,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) =>
   process.exit(error.code === 'EPIPE' ? 0 : COULD_NOT_RUN),
 );
 
+// Each command imports its code when it runs, so that none waits for the database's or the model checker's.
 const program = new Command('gateweave')
   .description('Tools for a site that is woven with Gateweave.')
   .version(version)
@@ -30,6 +29,7 @@ program
   .option('--node <NAME>', 'the node whose woven machine to print')
   .addOption(new Option('--format <FORMAT>', 'json is an XState config').choices(FORMATS).default('svg'))
   .action(async (file: string, options: DiagramOptions) => {
+    const { diagram } = await import('./diagram.js');
     await print(`${await runningModule(() => diagram(file, options))}\n`);
   });
 
@@ -46,7 +46,10 @@ program
   )
   .argument('<NAME>', 'the user name')
   .option('--no-account', 'only give the role, to a user who exists already or logs on some other way')
-  .action(async (name, options) => void (await print(await createAdministrator(name, options))));
+  .action(async (name, options) => {
+    const { createAdministrator } = await import('./first-administrator.js');
+    await print(await createAdministrator(name, options));
+  });
 
 program
   .command('store')
@@ -55,7 +58,10 @@ program
   .description('copy a SQLite store into an empty one, whole or not at all; stop the site first')
   .argument('<FROM>', 'as in sqlite:data/app.db')
   .argument('<TO>', 'as in postgres://user@host/database')
-  .action(async (from, to) => void (await print(await copy(from, to))));
+  .action(async (from, to) => {
+    const { copy } = await import('./store.js');
+    await print(await copy(from, to));
+  });
 
 program
   .command('demo')

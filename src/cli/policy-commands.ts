@@ -1,7 +1,6 @@
 import { type Command, Option } from 'commander';
 import { READERS, WRITERS } from '../formats/files.js';
 import { print } from './output.js';
-import { convert, exportPolicy, importPolicy } from './policy.js';
 import { STANDARDS } from './standard-files.js';
 
 const FILE = [
@@ -17,6 +16,8 @@ const from = (): Option =>
 const to = (): Option =>
   new Option('--to <FORMAT>', 'csv holds only the assignments').choices([...Object.keys(WRITERS), 'xacml']);
 
+const load = (): Promise<typeof import('./policy.js')> => import('./policy.js');
+
 /** Adds `gateweave policy`. */
 export function addPolicyCommands(program: Command): void {
   const policy = program.command('policy').description('convert, import and export policy files');
@@ -27,7 +28,7 @@ export function addPolicyCommands(program: Command): void {
     .addOption(from())
     .option(...MODEL)
     .addOption(to().makeOptionMandatory())
-    .action(async (file, options) => void (await print(await convert(file, options))));
+    .action(async (file, options) => void (await print(await (await load()).convert(file, options))));
   policy
     .command('import')
     .description('put a file into the store at DATABASE_URL, whole or not at all')
@@ -36,10 +37,10 @@ export function addPolicyCommands(program: Command): void {
     .option(...MODEL)
     .option('--dry-run', 'check it, and print what would change')
     .option('--replace', 'also remove the assignments that the file does not have')
-    .action(async (file, options) => void (await print(await importPolicy(file, options))));
+    .action(async (file, options) => void (await print(await (await load()).importPolicy(file, options))));
   policy
     .command('export')
     .description('print the policy in the store at DATABASE_URL')
     .addOption(to().default('json'))
-    .action(async (options) => void (await print(await exportPolicy(options))));
+    .action(async (options) => void (await print(await (await load()).exportPolicy(options))));
 }

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { MATRIX_WRITERS } from '../verify/matrix-formats.js';
 import { print, runningModule } from './output.js';
-import { diffFiles, matrixOfModule, type Result, verifyModule } from './verify.js';
+import type { Result } from './verify.js';
 
 const MODULE = [
   '<SITE_MODULE>',
@@ -12,6 +12,8 @@ function toBound(text: string): number {
   if (!/^[1-9]\d{0,14}$/.test(text)) throw new InvalidArgumentError('Use a whole number above 0.');
   return Number(text);
 }
+
+const load = (): Promise<typeof import('./verify.js')> => import('./verify.js');
 
 async function finish({ text, status }: Result): Promise<void> {
   process.exitCode = status;
@@ -30,7 +32,9 @@ export function addVerifyCommands(program: Command): void {
     .description('explore every run of a site, and prove the claims that its module exports')
     .option('--json', 'print the result as JSON')
     .option('--traces <FOLDER>', 'save each counterexample there, for the inspector')
-    .action(async (file, options) => finish(await runningModule(() => verifyModule(file, options))));
+    .action(async (file, options) =>
+      finish(await runningModule(async () => (await load()).verifyModule(file, options))),
+    );
   exploring('matrix')
     .description('print who reaches which node')
     .addOption(
@@ -39,7 +43,9 @@ export function addVerifyCommands(program: Command): void {
         .default('table'),
     )
     .addOption(new Option('--json', 'the same as --format json').implies({ format: 'json' }))
-    .action(async (file, options) => finish(await runningModule(() => matrixOfModule(file, options))));
+    .action(async (file, options) =>
+      finish(await runningModule(async () => (await load()).matrixOfModule(file, options))),
+    );
   program
     .command('diff')
     .description(
@@ -48,5 +54,5 @@ export function addVerifyCommands(program: Command): void {
     .argument('<OLD>', 'a matrix in JSON; - for standard input')
     .argument('<NEW>', 'another')
     .option('--json', 'print the result as JSON')
-    .action(async (old, current, options) => finish(await diffFiles(old, current, options)));
+    .action(async (old, current, options) => finish(await (await load()).diffFiles(old, current, options)));
 }
