@@ -27,18 +27,23 @@ export interface Accounts {
 
 type Row = Tables['gateweave_accounts'];
 
-const NAME = /^[\p{L}\p{N}][\p{L}\p{M}\p{N}._@+-]{0,63}$/u;
+const PLAIN_NAME = /^[\p{L}\p{N}][\p{L}\p{M}\p{N}._@+'-]{0,63}$/u;
+/** The signs of RFC 5322, less the slash and the backtick, since applications put ids into paths and commands. */
+const EMAIL_ADDRESS =
+  /^(?=.{3,254}$)[\p{L}\p{N}_][\p{L}\p{M}\p{N}.!#$%&'*+=?^_{|}~-]{0,63}@[\p{L}\p{M}\p{N}.-]+$/u;
 const [SHORTEST_PASSWORD, LONGEST_PASSWORD] = [8, 256];
 
-/** The id of the account with this name. */
-export const toId = (name: string): string => name.normalize('NFKC').trim().toLowerCase();
+/** The id of the account with this name. Phones type a curly apostrophe. */
+export const toId = (name: string): string =>
+  name.normalize('NFKC').trim().toLowerCase().replace(/[‘’]/g, "'");
+const isName = (id: string): boolean => PLAIN_NAME.test(id) || EMAIL_ADDRESS.test(id);
 const newStamp = (): string => randomBytes(9).toString('base64url');
 
 /** The account directory on a database. */
 export function accountsIn(db: Database): Accounts {
   const select = prepared(db, db.selectFrom('gateweave_accounts').selectAll().where('id', '=', ''));
   const read = async (id: string): Promise<Row | undefined> =>
-    NAME.test(id) ? (await select(id))[0] : undefined;
+    isName(id) ? (await select(id))[0] : undefined;
   const change = (id: string, values: Partial<Row>): Promise<Row | undefined> =>
     usingStore(() =>
       db
@@ -52,9 +57,9 @@ export function accountsIn(db: Database): Accounts {
   return {
     async register(name, password, attributes = {}) {
       const id = toId(name);
-      if (!NAME.test(id)) {
+      if (!isName(id)) {
         throw new AccountError(
-          'A user name has up to 64 letters, digits and the signs . _ @ + -, and starts with a letter or digit.',
+          "A user name is an e-mail address, or has up to 64 letters, digits and the signs . _ @ + ' -, and starts with a letter or digit.",
         );
       }
       const row = {

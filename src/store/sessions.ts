@@ -8,7 +8,12 @@ import type { Database } from './schema.js';
 const IDLE_LIFETIME = 24 * 60 * 60_000;
 /** How long a destroyed session's id stays unusable. */
 const TOMBSTONE_LIFETIME = 60 * 60_000;
-const MOST_EXPIRIES = 1000;
+const MOST_LIFETIMES = 1000;
+
+interface Lifetime {
+  readonly expiresAt: number;
+  readonly maxAge: number | null | undefined;
+}
 
 type Done = (error?: unknown) => void;
 
@@ -16,8 +21,8 @@ type Done = (error?: unknown) => void;
 export class SessionStore extends Store {
   readonly #db: Database;
   readonly #select: (key: string, now: number) => Promise<{ data: string | null; expires_at: number }[]>;
-  /** The stored expiry of sessions that were just read, so that `touch` need not ask for it. */
-  readonly #expiries = new Map<string, number>();
+  /** The lifetimes of sessions that were just read, so that `touch` need not ask for them. */
+  readonly #lifetimes = new Map<string, Lifetime>();
 
   constructor(db: Database) {
     super();
@@ -36,15 +41,18 @@ export class SessionStore extends Store {
     const read = async (): Promise<SessionData | null> => {
       const [row] = await this.#select(toKey(sid), Date.now());
       if (!row?.data) return null;
-      if (this.#expiries.size >= MOST_EXPIRIES) this.#expiries.clear();
-      this.#expiries.set(sid, Number(row.expires_at));
-      return JSON.parse(row.data);
+      const [session, expiresAt] = [JSON.parse(row.data), Number(row.expires_at)];
+      // A touch moves only the row's expiry.
+      if (session.cookie?.expires) session.cookie.expires = new Date(expiresAt).toISOString();
+      if (this.#lifetimes.size >= MOST_LIFETIMES) this.#lifetimes.clear();
+      this.#lifetimes.set(sid, { expiresAt, maxAge: session.cookie?.originalMaxAge });
+      return session;
     };
     usingStore(read).then((session) => done(null, session), done);
   }
 
   set(sid: string, session: SessionData, done?: Done): void {
-    this.#expiries.delete(sid);
+    this.#lifetimes.delete(sid);
     finish(done, () => {
       const values = { data: JSON.stringify(session), expires_at: expiryOf(session) };
       return this.#db
@@ -58,22 +66,29 @@ export class SessionStore extends Store {
   }
 
   override touch(sid: string, session: SessionData, done?: Done): void {
-    const expiresAt = expiryOf(session);
-    // Moving the expiry by less than this is not worth a write to disk.
+    const [known, expiresAt] = [this.#lifetimes.get(sid), expiryOf(session)];
+    // Lengthening the lifetime by less than this is not worth a write to disk.
     const slack = Math.round(Math.min(60_000, (expiresAt - Date.now()) / 100));
-    if ((this.#expiries.get(sid) ?? 0) >= expiresAt - slack) {
+    const hasSameMaxAge = known !== undefined && known.maxAge === session.cookie?.originalMaxAge;
+    if (hasSameMaxAge && known.expiresAt <= expiresAt && known.expiresAt >= expiresAt - slack) {
       done?.();
       return;
     }
-    finish(done, () =>
-      this.#db
+    this.#lifetimes.delete(sid);
+    finish(done, async () => {
+      const living = this.#db
         .updateTable('gateweave_sessions')
-        .set({ expires_at: expiresAt })
         .where('id', '=', toKey(sid))
         .where('data', 'is not', null)
-        .where('expires_at', '<', expiresAt - slack)
-        .execute(),
-    );
+        .where('expires_at', '>', Date.now());
+      // The next request takes its maxAge from the stored cookie. What another request has saved meanwhile must stay.
+      const [row] = hasSameMaxAge ? [] : await this.#select(toKey(sid), Date.now());
+      if (row?.data) {
+        const data = JSON.stringify({ ...JSON.parse(row.data), cookie: session.cookie });
+        await living.set({ data }).where('data', '=', row.data).execute();
+      }
+      await living.set({ expires_at: expiresAt }).execute();
+    });
   }
 
   destroy(sid: string, done?: Done): void {
@@ -93,5 +108,7 @@ function toKey(sid: string): string {
 }
 
 function expiryOf({ cookie }: SessionData): number {
-  return cookie?.expires ? new Date(cookie.expires).getTime() : Date.now() + IDLE_LIFETIME;
+  return cookie?.expires
+    ? new Date(cookie.expires).getTime()
+    : Date.now() + (cookie?.maxAge ?? IDLE_LIFETIME);
 }

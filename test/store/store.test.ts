@@ -98,6 +98,33 @@ describe('sessions', () => {
     expect([await get('idle'), (await get('busy')).cart]).toEqual([null, 1]);
   });
 
+  test('follow a touch that shortens their life, and are not revived by one', async () => {
+    const wait = stopClock();
+    const { get, set, touch } = sessionsOf(await temporaryStore());
+    await Promise.all([set('read', lasting(60 * MINUTE)), set('unread', lasting(60 * MINUTE))]);
+    await get('read');
+    await Promise.all([touch('read', lasting(MINUTE)), touch('unread', lasting(MINUTE))]);
+    wait(MINUTE);
+    for (const id of ['read', 'unread', 'unknown']) {
+      await touch(id, lasting(MINUTE));
+      expect(await get(id)).toBeNull();
+    }
+  });
+
+  test("take a touch's cookie, and none of its other values", async () => {
+    stopClock();
+    const { get, set, touch } = sessionsOf(await temporaryStore());
+    const cookieOf = (originalMaxAge) => ({
+      originalMaxAge,
+      expires: new Date(Date.now() + originalMaxAge).toISOString(),
+    });
+    await set('id', { cookie: cookieOf(60 * MINUTE), cart: 2 });
+    for (const maxAge of [MINUTE, 60 * MINUTE]) {
+      await touch('id', { cookie: cookieOf(maxAge), cart: 1 });
+      expect(await get('id')).toEqual({ cookie: cookieOf(maxAge), cart: 2 });
+    }
+  });
+
   test('cannot be written back once destroyed, and are not stored under their ids', async () => {
     const file = temporaryFile();
     const { get, set, touch, destroy } = sessionsOf(await temporaryStore(file));
@@ -108,6 +135,15 @@ describe('sessions', () => {
     await touch('the-session-id', lasting(MINUTE));
     expect(await get('the-session-id')).toBeNull();
   });
+});
+
+test('an account can be named by an e-mail address, with either apostrophe', async () => {
+  const { accounts } = await temporaryStore();
+  for (const name of ["o'neil@example.com", `_r&d=1@${'a'.repeat(60)}.example`])
+    expect((await accounts.register(name, 'long enough')).id).toBe(name);
+  expect((await accounts.verify('O’Neil@example.com ', 'long enough')).id).toBe("o'neil@example.com");
+  for (const name of ['../a@example.com', '=1@example.com', 'a<b@example.com', `a@${'b'.repeat(253)}`])
+    await expect(accounts.register(name, 'long enough')).rejects.toThrow(/an e-mail address/);
 });
 
 test('accounts hold salted hashes and attributes, and one of two who want a name gets it', async () => {
