@@ -5,6 +5,7 @@ import type { Charge, Store } from 'gateweave/store';
 import { KeptCharges } from './support/kept-charges.js';
 import { type CommonOptions, type PageOptions, refuseUnknown } from './support/options.js';
 import { type Period, periodEnd } from './support/period.js';
+import { withoutTracking } from './support/tracking.js';
 
 /** Which quota, and how large it is. */
 export interface Quota {
@@ -22,7 +23,7 @@ export interface LimitOptions extends Quota, CommonOptions, PageOptions<'Exhaust
   /** What the item costs, as a whole number. 1 by default. */
   readonly cost?: number | ((visit: Visit) => Awaitable<number>);
   /**
-   * What counts as the same item. By default: the node and the resource's `id`, or else its parameters and query.
+   * What counts as the same item. By default: the node and the resource's `id`, or else its parameters and its query, less tracking parameters.
    * A POST or the like is a new item each time.
    */
   readonly item?: (visit: Visit) => Awaitable<string>;
@@ -168,7 +169,7 @@ async function defaultItem({ node, method, params, query, resource }: Visit): Pr
   // A database's id object has a text of its own, and a plain object has none.
   const hasId = id !== undefined && id !== null && !String(id).startsWith('[object ');
   return JSON.stringify(
-    hasId ? [node, String(id)] : [node, Object.entries(params).sort(), Object.entries(query).sort()],
+    hasId ? [node, String(id)] : [node, Object.entries(params).sort(), withoutTracking(query).sort()],
   );
 }
 

@@ -152,3 +152,23 @@ describe('favorite', () => {
     );
   });
 });
+
+test('tracking parameters make no new item, and any other parameter does', async () => {
+  const store = await temporaryStore();
+  const article = node('Article', {});
+  const site = siteOf([article], [limit({ store, allowance: 1, period: 'day', contains: [article] })]);
+  const open = async (search) => {
+    const query = Object.fromEntries(new URLSearchParams(search));
+    return (await site.visit(article, { subject: { id: 'reader1' }, query })).status;
+  };
+  for (const more of [
+    '',
+    'utm_source=mail&amp;UTM_Medium=x',
+    'fbclid=x',
+    'gclid=x&gad_source=1',
+    'mc_eid=1&_hsenc=2&_gl=3',
+  ])
+    expect(await open(`id=1&${more}`)).toBe('shown');
+  for (const search of ['id=2&fbclid=x', 'id=1&ref=2', 'id=1&pk_id=2', 'id=1&utmost=2'])
+    expect(await open(search)).toBe('refused');
+});
