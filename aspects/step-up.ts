@@ -7,6 +7,7 @@ import {
   offerKey,
   rememberCode,
   verifyEnrolment,
+  verifySaved,
   WRONG_CODE,
 } from './support/enrolment.js';
 import { type CommonOptions, type PageOptions, refuseUnknown } from './support/options.js';
@@ -114,15 +115,24 @@ export function stepUp(options: StepUpOptions): Aspect {
     });
   }
   const states = {
-    VerifyRecent: { on: { ...RECENT, notEnrolled: 'OfferKey' } },
+    VerifyRecent: { on: { ...RECENT, recent: 'VerifySaved', notEnrolled: 'OfferKey' } },
     ...ENROLMENT_STATES,
     ...STATES,
+    VerifyCode: { on: { ...STATES.VerifyCode.on, valid: 'VerifySaved' } },
   } as const;
   return aspect(name, {
     ...common,
     machine: { initial: 'VerifyRecent', states },
-    checks: { VerifyRecent, OfferKey: (visit) => offerKey(visit, appOf(visit), issuer) },
-    effects: { VerifyCode, VerifyEnrolment: (visit) => verifyEnrolment(visit, appOf(visit), issuer) },
+    checks: { VerifyRecent, VerifySaved: (visit) => verifySaved(visit, appOf(visit)) },
+    effects: {
+      VerifyCode,
+      OfferKey: (visit) => offerKey(visit, appOf(visit), issuer),
+      VerifyEnrolment: (visit) => verifyEnrolment(visit, appOf(visit), issuer),
+      async MarkSaved(visit) {
+        await appOf(visit).recoveryCodes.markSaved();
+        return 'saved';
+      },
+    },
     pages: { ...common.pages, Enrol, ShowRecoveryCodes },
   });
 }

@@ -54,7 +54,10 @@ function Offer({ uri, secret }: { uri: string; secret: string }): VNode {
 function RecoveryCodes({ codes }: { codes: string[] }): VNode {
   return (
     <>
-      <p>Each of these works once, in place of a code from the app. They will not be shown again.</p>
+      <p>
+        Each of these works once, in place of a code from the app. Once you go on, they will not be shown
+        again.
+      </p>
       <ul class="codes">
         {codes.map((code) => (
           <li>

@@ -42,10 +42,9 @@ test('a double click at enrolment still shows the recovery codes, but not after 
     'submit',
     fields,
   );
-  expect((await client.reply(offer, 'submit', fields)).json.data.recoveryCodes).toEqual(
-    dropped.json.data.recoveryCodes,
-  );
-  expect((await client.get('/free')).status).toBe(200);
+  const second = await client.reply(offer, 'submit', fields);
+  expect(second.json.data.recoveryCodes).toEqual(dropped.json.data.recoveryCodes);
+  expect((await client.reply(second, 'continue')).status).toBe(200);
   await client.post('/logoff');
   expect((await client.reply(offer, 'submit', fields)).json.state).toBe('AccessControl.LogOn');
 });

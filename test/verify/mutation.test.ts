@@ -186,7 +186,7 @@ test('the library', async () => {
     mutants,
     (node) => special[node] ?? (node === 'Book' ? { ...readers, scholar } : readers),
   );
-  expect([mutants.length, harmful.length]).toEqual([53, 40]);
+  expect([mutants.length, harmful.length]).toEqual([57, 40]);
 });
 
 test('the user administration', async () => {
