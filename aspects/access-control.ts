@@ -17,6 +17,8 @@ export interface AccessControlOptions
   readonly users?: Users;
   /** The URL of the application's own log-in route, which then does all of the logging on. */
   readonly handOff?: string;
+  /** The names of what a session keeps when its visitor logs on or registers, such as `cart`. All else is dropped. */
+  readonly keepSession?: readonly string[];
 }
 
 interface HeldLogOn {
@@ -26,6 +28,8 @@ interface HeldLogOn {
 }
 
 const DEFAULT_NAME = 'AccessControl';
+/** These say who is logged on, or are the session's own. */
+const NEVER_KEPT = ['id', 'cookie', 'gateweave', 'passport', 'logOn', 'stepUp', 'activeRoles'];
 
 /**
  * Admits visitors who are logged on, and leads the others through log-on.
@@ -43,9 +47,11 @@ export function accessControl(options: AccessControlOptions): Aspect {
     store,
     users = store?.accounts,
     handOff: url,
+    keepSession,
     ...unknown
   } = options;
   refuseUnknown(name, unknown);
+  if (keepSession !== undefined) checkKept(name, keepSession, url);
   if (url !== undefined) return handOff(name, url, options);
   if (typeof users?.find !== 'function' || typeof users.verify !== 'function') {
     throw new TypeError(
@@ -60,6 +66,7 @@ export function accessControl(options: AccessControlOptions): Aspect {
     order,
     revision: 1,
     settings: {
+      ...(keepSession && { keepSession }),
       users: users === store?.accounts ? 'the store' : { find: users.find, verify: users.verify },
       throttle: {
         value: store?.counters ? 'shared' : 'for each process',
@@ -74,7 +81,11 @@ export function accessControl(options: AccessControlOptions): Aspect {
           on: { submit: 'VerifyPassword', cancel: 'Cancelled' },
           meta: { status: 401, title: 'Log on' },
         },
-        VerifyPassword: { on: { valid: 'OK', invalid: 'Error', throttled: 'Throttled' } },
+        VerifyPassword: {
+          on: { valid: 'OK', invalid: 'Error', throttled: 'Throttled' },
+          // Each log-on of the site finds it here, a registration's too.
+          ...(keepSession && { meta: { keepSession } }),
+        },
         Error: { on: { retry: 'LogOn', cancel: 'Cancelled' }, meta: { status: 401, title: 'Log-on failed' } },
         Cancelled: { type: 'final', meta: { status: 403, title: 'Log-on cancelled' } },
         Throttled: { type: 'final', meta: { status: 429, title: 'Too many attempts' } },
@@ -133,6 +144,18 @@ export function loggedOnUser(
   name = DEFAULT_NAME,
 ): (req: unknown, visit: Pick<Visit, 'session'>) => Promise<Subject | undefined> {
   return async (_req, { session }) => userOf(session.logOn as HeldLogOn | undefined, users, name);
+}
+
+function checkKept(name: string, kept: readonly string[], handOffUrl: string | undefined): void {
+  if (handOffUrl !== undefined)
+    throw new TypeError(
+      `"${name}" hands log-on off, so "keepSession" would do nothing. Keep those values in your log-in route.`,
+    );
+  if (!Array.isArray(kept) || !kept.every((one) => typeof one === 'string'))
+    throw new TypeError(`The "keepSession" of "${name}" is no list of names. Write it like ['cart'].`);
+  const unfit = kept.find((one) => NEVER_KEPT.includes(one));
+  if (unfit)
+    throw new TypeError(`"${name}" cannot keep "${unfit}" over a log-on. Take it out of "keepSession".`);
 }
 
 function userOf(

@@ -27,9 +27,9 @@ export function handOff(
       },
     },
     checks: {
-      VerifyLogOn({ subject, explain }) {
+      VerifyLogOn({ subject, explain, request }) {
         if (subject) return 'loggedOn';
-        explain({ data: { logOnUrl: url } });
+        explain({ data: { logOnUrl: request?.visit.withPrefix(url) ?? url } });
         return 'anonymous';
       },
     },

@@ -1,7 +1,7 @@
 import { type NavigationNode, node, type PageVisit, type Subject, type Visit } from 'gateweave';
 import type { Store } from 'gateweave/store';
 import type { VNode } from 'preact';
-import { Field, Panel, textOf } from './controls.js';
+import { Field, Panel, PostForm, textOf } from './controls.js';
 import { sendPage, type WithLayout } from './layout.js';
 
 /** The options of `registration` and `passwordChange`. */
@@ -108,12 +108,12 @@ function accountForm(name: string, options: AccountFormOptions, form: AccountFor
         res,
         { title: form.title, layout },
         <Panel title={form.title} alert={outcome?.reason}>
-          <form method="post" action={visit.href(name, visit.params)}>
+          <PostForm action={visit.href(name, visit.params)} hidden={visit.hiddenFields}>
             {form.fields(visit)}
             <div class="actions">
               <button type="submit">{form.title}</button>
             </div>
-          </form>
+          </PostForm>
         </Panel>,
       );
     },

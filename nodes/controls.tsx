@@ -55,6 +55,24 @@ export function Field({ name, label, hint, ...rest }: FieldProps): VNode {
   );
 }
 
+interface PostProps {
+  action: string | undefined;
+  hidden: Readonly<Record<string, string>>;
+  children: ComponentChildren;
+}
+
+/** A form that the browser sends itself. Turbo and htmx would drop some of its answers, such as a download. */
+export function PostForm({ action, hidden, children }: PostProps): VNode {
+  return (
+    <form method="post" data-turbo="false" hx-boost="false" action={action}>
+      {Object.entries(hidden).map(([name, value]) => (
+        <input type="hidden" name={name} value={value} />
+      ))}
+      {children}
+    </form>
+  );
+}
+
 interface ReplyProps {
   form: Form | undefined;
   labels?: Readonly<Record<string, string | undefined>> | undefined;
@@ -65,10 +83,7 @@ interface ReplyProps {
 export function ReplyForm({ form, labels, children }: ReplyProps): VNode | null {
   if (!form) return null;
   return (
-    <form method="post" action={form.action}>
-      {Object.entries(form.hidden).map(([name, value]) => (
-        <input type="hidden" name={name} value={value} />
-      ))}
+    <PostForm action={form.inPlace ? undefined : form.action} hidden={form.hidden}>
       {children}
       <div class="actions">
         {form.events.map((event, index) => (
@@ -83,6 +98,6 @@ export function ReplyForm({ form, labels, children }: ReplyProps): VNode | null 
           </button>
         ))}
       </div>
-    </form>
+    </PostForm>
   );
 }

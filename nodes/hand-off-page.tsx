@@ -12,9 +12,9 @@ export function handOffPage(
 ): NavigationNode {
   return node(name, {
     show(req, res) {
-      const { form, problem, home } = req.visit;
+      const { form, problem, home, withPrefix } = req.visit;
       const logOnUrl = (back: string): string =>
-        `${url}${url.includes('?') ? '&' : '?'}returnTo=${encodeURIComponent(back)}`;
+        `${withPrefix(url)}${url.includes('?') ? '&' : '?'}returnTo=${encodeURIComponent(back)}`;
       if (req.method === 'GET' || req.method === 'HEAD')
         return res.redirect(303, logOnUrl(form?.action ?? home));
       return sendPage(

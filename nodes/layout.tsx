@@ -42,6 +42,10 @@ export async function sendPage(
       <meta charset="utf-8" />
       <meta name="viewport" content="width=device-width, initial-scale=1" />
       <title>{title}</title>
+      {/* Turbo would look in vain for its frame in a page that stands in for another. */}
+      {req.visit?.problem && req.headers['turbo-frame'] && (
+        <meta name="turbo-visit-control" content="reload" />
+      )}
     </>,
   );
   // biome-ignore lint/complexity/noUselessFragments: render takes one element, and content may be a string or a list

@@ -25,7 +25,7 @@ export async function tryPassword(
 ): Promise<{ subject?: Subject; retryAt?: Date }> {
   const { username, password } = input;
   if (typeof username !== 'string' || typeof password !== 'string' || !username || !password) return {};
-  const account = username.normalize('NFKC').trim().toLowerCase();
+  const account = username.normalize('NFKC').trim().toLowerCase().replace(/[‘’]/g, "'");
   const known = counterName(['known browser', account, client.browser]);
   const isKnown = client.browser !== undefined && (await counters.read(known, now())) > 0;
   const attempt = await beginAttempt(
@@ -60,7 +60,7 @@ function strangerRules(account: string, address: string | undefined): Rule[] {
 
 /** One IPv6 customer has a whole /64 to choose addresses from. */
 function networkOf(address: string): string {
-  if (!isIPv6(address) || address.includes('.')) return address;
+  if (!isIPv6(address) || address.includes('.')) return address.replace(/^::ffff:/i, '');
   const [head = [], tail = []] = address.split('::').map((part) => part.split(':').filter(Boolean));
   const groups = [...head, ...Array<string>(8 - head.length - tail.length).fill('0'), ...tail];
   return groups

@@ -18,8 +18,8 @@ import { notice } from './page.js';
 import { PAGES, sectionsFor } from './page-list.js';
 import { checkVocabulary, type Vocabulary } from './vocabulary.js';
 
-/** The options of `admin`. `identify` is that of the router. */
-export interface AdminOptions extends Vocabulary, Pick<RouterOptions, 'identify'> {
+/** The options of `admin`. `identify` and `hiddenFields` are those of the router. */
+export interface AdminOptions extends Vocabulary, Pick<RouterOptions, 'identify' | 'hiddenFields'> {
   readonly store: Store;
   /** The aspects, or their names, that an administrator passes first. By default `AccessControl`, if the site has it. */
   readonly protect?: Aspect | string | readonly (Aspect | string)[] | undefined;
@@ -27,7 +27,7 @@ export interface AdminOptions extends Vocabulary, Pick<RouterOptions, 'identify'
   readonly users?: { find(id: string): Awaitable<Subject | undefined> } | undefined;
 }
 
-const KEYS = ['store', 'protect', 'identify', 'users', 'resources', 'attributes'];
+const KEYS = ['store', 'protect', 'identify', 'hiddenFields', 'users', 'resources', 'attributes'];
 const HEADERS = {
   'Content-Security-Policy':
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src data:; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
@@ -50,7 +50,7 @@ const ASSETS = new Map([
  */
 export function admin(site: Site, options: AdminOptions): RequestHandler {
   const wovenSite = wovenSiteOf(site);
-  const { store, identify, users = store?.accounts, resources, attributes } = options ?? {};
+  const { store, identify, hiddenFields, users = store?.accounts, resources, attributes } = options ?? {};
   if (!store?.policy) refuse('admin() has no store.', 'Pass the result of await openStore(url).');
   checkKeys(options, KEYS, 'admin()', refuse);
   checkVocabulary(options);
@@ -83,9 +83,12 @@ export function admin(site: Site, options: AdminOptions): RequestHandler {
     }),
   );
   const admit =
-    protect.length > 0 ? toolGuard(wovenSite, 'Gateweave console', protect, { store, identify }) : undefined;
+    protect.length > 0
+      ? toolGuard(wovenSite, 'Gateweave console', protect, { store, identify, hiddenFields })
+      : undefined;
   const serve = router(own, {
     store,
+    hiddenFields,
     noticePage: notice,
     identify: admit ? (req) => req.visit.subject : identify,
   });

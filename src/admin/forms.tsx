@@ -21,6 +21,29 @@ export function Hidden({ names }: { names: Names }): VNode {
   );
 }
 
+interface PostProps {
+  request: ConsoleRequest;
+  /** The node that takes it. */
+  to: string;
+  class?: string;
+  id?: string;
+  enctype?: 'multipart/form-data';
+  'data-slow'?: string;
+  children?: ComponentChildren;
+}
+
+/** A form that changes something, with the application's hidden fields. */
+export function PostForm({ request, to, children, ...attributes }: PostProps): VNode {
+  return (
+    <form method="post" action={request.link(to)} {...attributes}>
+      {Object.entries(request.visit.hiddenFields).map(([name, value]) => (
+        <input type="hidden" name={name} value={value} />
+      ))}
+      {children}
+    </form>
+  );
+}
+
 interface EditProps {
   request: ConsoleRequest;
   edit: EditName;
@@ -42,10 +65,10 @@ export function EditForm({
   ...attributes
 }: EditProps): VNode {
   return (
-    <form method="post" action={request.link('Review')} {...attributes}>
+    <PostForm request={request} to="Review" {...attributes}>
       <Hidden names={{ edit, seen: String(request.policy.revision), returnTo: back, ...names }} />
       {children}
-    </form>
+    </PostForm>
   );
 }
 

@@ -163,7 +163,7 @@ function send(
   navigation?: VNode,
   banner?: VNode,
 ): void {
-  const { home, subject } = req.visit;
+  const { home, subject, withPrefix } = req.visit;
   const document = (
     <html lang="en">
       <head>
@@ -180,7 +180,7 @@ function send(
             Access console
           </a>
           <span class="who">{subject?.id}</span>
-          <a href="/">Back to the site</a>
+          <a href={withPrefix('/')}>Back to the site</a>
         </header>
         {navigation}
         <main>

@@ -37,7 +37,8 @@ export async function proposalOf(request: ConsoleRequest): Promise<Proposal> {
   if (!Object.hasOwn(EDITS, edit))
     refusePolicy('This form asks for no change that the console knows. Open its page again.');
   const difference = { added: [], removed: [], ...(await EDITS[edit as EditName](request)) };
-  const carried = Object.entries(fields).filter(([name]) => !REVIEW_FIELDS.includes(name));
+  const written = [...REVIEW_FIELDS, ...Object.keys(request.visit.hiddenFields)];
+  const carried = Object.entries(fields).filter(([name]) => !written.includes(name));
   return {
     apply: applying(request, () => applyDifference(policy.document, difference)),
     carry: async () =>

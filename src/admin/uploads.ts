@@ -40,7 +40,7 @@ export async function readUpload(req: Request): Promise<Upload> {
   const outcome = await new Promise<'whole' | 'large' | 'broken'>((resolve) => {
     const parser = new Busboy({
       headers: req.headers as BusboyHeaders,
-      limits: { files: 1, fields: 4, fieldSize: 100, fileSize: LARGEST_FILE + 1 },
+      limits: { files: 1, fields: 20, fieldSize: 100, fileSize: LARGEST_FILE + 1 },
     });
     parser.on('field', (field, value) => fields.set(field, value));
     parser.on('file', (_field, file, filename) => {

@@ -1,4 +1,5 @@
 import express, { type Request, type RequestHandler, type Response } from 'express';
+import { hostOf, prefixOf } from '../express/proxy.js';
 import { callerCheck } from './callers.js';
 import { evaluation, evaluations, publicErrorOf } from './evaluation.js';
 import { checkNesting, type Fields, objectAt, RequestError } from './messages.js';
@@ -33,7 +34,7 @@ export function decisionPoint(options: DecisionPointOptions): RequestHandler {
 
   async function describe(req: Request, res: Response): Promise<object> {
     allowOnly(['GET', 'HEAD'], req, res);
-    const url = settings.url ?? `${req.protocol}://${req.get('Host')}${req.baseUrl}`;
+    const url = settings.url ?? `${req.protocol}://${hostOf(req)}${prefixOf(req)}${req.baseUrl}`;
     return {
       policy_decision_point: url,
       ...Object.fromEntries(offered.map(({ key, path }) => [key, url + path])),

@@ -3,14 +3,16 @@ import { randomId } from '../flow/digest.js';
 import { TICKET_LIFETIME } from '../flow/flow-seal.js';
 import { CONFIRMATION, type KeptRequest, type Part, type RequestFlow } from '../flow/request-flow.js';
 import type { NavigationNode } from '../model/declare.js';
-import type { Form, Problem } from '../model/visit.js';
+import type { Form, Input, Problem } from '../model/visit.js';
 import { type Pass, statusOf } from '../run/pass.js';
+import { FLOW_FIELD, hiddenFieldsFor } from './hidden-fields.js';
+import { loadWholePage, replaceWholeBody } from './htmx.js';
 import { headersOf, inputOf, lostNotice } from './keep-request.js';
 import type { MiddlewareCall } from './middleware-call.js';
 import { NOTICES, Refusal } from './refusal.js';
-
-/** The hidden field in which a page carries its flow. */
-export const FLOW_FIELD = '_flow';
+import { isFromHtmx } from './request-kinds.js';
+import { bindingFor, isTokenClient } from './requester.js';
+import { keepTargetOfHandOff } from './return-to.js';
 
 /** Where a request stops, and what its flow carries on from there. */
 export interface Stop {
@@ -52,15 +54,22 @@ export function askToConfirm(call: MiddlewareCall, stop: Stop & { request: KeptR
     status: 409,
     title: 'Send your form now?',
     detail: `The form that you sent to ${call.url} has not been applied yet.`,
-    ...(mayBeSender(request, subject) && !(fields instanceof Refusal) && { data: { fields } }),
+    ...(mayBeSender(request, subject) &&
+      !(fields instanceof Refusal) && { data: { fields: visibleOf(fields, call) } }),
   };
   return ask(call, problem, undefined, flow);
 }
 
+function visibleOf(fields: Input, { request, settings }: MiddlewareCall): Input {
+  const hidden = hiddenFieldsFor(request, settings);
+  return Object.fromEntries(Object.entries(fields).filter(([name]) => !Object.hasOwn(hidden, name)));
+}
+
 /** Goes on with a GET's flow after a redirect. */
 export async function redirectWithFlow(call: MiddlewareCall, stop: Stop): Promise<void> {
+  if (isTokenClient(call)) return call.redirect(call.url);
   const flow = flowOf(call, stop, TICKET_LIFETIME);
-  await call.settings.seal.park(flow, call.binding);
+  await call.settings.seal.park(flow, bindingFor(call));
   if (call.state.reply) call.state.reply.earnings = { ticket: flow.id };
   followTicket(call, flow.id);
 }
@@ -118,13 +127,22 @@ async function ask(
   page: NavigationNode | undefined,
   flow: RequestFlow,
 ): Promise<void> {
-  const { seal } = call.settings;
+  const { request: req, settings } = call;
+  const { seal } = settings;
+  if (isFromHtmx(req) && loadWholePage(call, problem, flow)) return;
   for (const earlier of call.state.calls) {
     earlier.settings.seal.alsoOpen(seal);
     earlier.settings.servers.set(flow.node, call.settings.servers.get(flow.node));
     earlier.hearReplies?.();
   }
-  const hidden = { [FLOW_FIELD]: await seal.seal(flow, call.binding) };
+  const added = hiddenFieldsFor(req, settings);
+  const sealed = await seal.seal(
+    { ...flow, hiddenNames: Object.keys(added) },
+    bindingFor(call, flow.subject),
+  );
+  const hidden = { [FLOW_FIELD]: sealed, ...added };
+  if (isFromHtmx(req)) replaceWholeBody(call, problem);
+  keepTargetOfHandOff(req, call.response, call.cookies, call.url);
   return show(call, problem, page, { action: call.url, hidden, events: (flow.page ?? CONFIRMATION).events });
 }
 

@@ -9,8 +9,9 @@ import { acceptReplies, catchErrors, type ExpressRoute, routeOf } from './expres
 import { MiddlewareCall } from './middleware-call.js';
 import { mayBeReply, openReply, type ReplyPlace, refuseIfTooLarge } from './open-reply.js';
 import { toParams } from './page-visit.js';
+import { answerPreflight } from './preflight.js';
 import { protecting } from './protection.js';
-import { isSafe } from './request-kinds.js';
+import { isPreflight, isSafe } from './request-kinds.js';
 import { readOriginal } from './restore-request.js';
 import { type RouterOptions, readOptions } from './router-options.js';
 import type { Handler } from './run-handler.js';
@@ -46,6 +47,8 @@ export function guard(site: Site, node: NavigationNode | string, options: Router
   const gateweave: RequestHandler = (req, res, next) => {
     const route = routeOf(req, gateweave);
     const call = new MiddlewareCall(settings, '', req, res, next);
+    if (woven.hasRules && isPreflight(req))
+      return call.conduct(async () => answerPreflight(req, res, call.fail));
     // First, because hearing replies gives the route a new stack, and this request goes on with the old one.
     if (route) catchErrors(route, req.method, onError);
     call.hearReplies = route && (() => acceptReplies(route, gateweave, takeReply));

@@ -1,5 +1,4 @@
 import type { NextFunction, Request, Response } from 'express';
-import { digest } from '../flow/digest.js';
 import { currentPolicy } from '../flow/local-run.js';
 import type { NavigationNode } from '../model/declare.js';
 import type { Policy } from '../model/policy.js';
@@ -15,17 +14,21 @@ import type { UndoStack } from '../run/undo.js';
 import { NOT_LOADED, NOTHING, NotFound, type Surroundings, VisitState } from '../run/visit-state.js';
 import { Recorder } from '../trace/recorder.js';
 import type { WovenNode } from '../weave/woven-site.js';
+import { BadCredentials } from './challenge.js';
 import { Cookies } from './cookies.js';
 import { describeRequest } from './describe-request.js';
 import { undoRequest } from './failures.js';
 import { keepPrivate } from './headers.js';
 import { HttpVisit } from './page-visit.js';
+import { prefixOf } from './proxy.js';
 import { NOTICES, Refusal } from './refusal.js';
 import { type Call, type ProblemPage, type RequestState, stateOf } from './request-state.js';
+import { clientOf } from './requester.js';
 import { hasBegun } from './response-progress.js';
 import type { RouterSettings } from './router-options.js';
 import { sendProblem, toError } from './send-problem.js';
 import { HttpSession } from './session.js';
+import { answerOutagesInJson, reportOutage } from './store-outage.js';
 import { localUrl, urlKey } from './url.js';
 
 /** The request for a node. */
@@ -67,24 +70,21 @@ export class MiddlewareCall implements Surroundings, Scope, Call {
     this.request = req;
     this.response = res;
     this.next = next;
-    this.session = new HttpSession(req);
     this.state = stateOf(req);
     this.state.calls = this.state.calls.concat(this);
     this.state.cookies ??= new Cookies(req, res);
     this.cookies = this.state.cookies;
+    this.session = new HttpSession(req, this.cookies, settings);
+    answerOutagesInJson(req, settings);
   }
 
   get client(): Client {
-    const { cookies } = this;
-    const isEffect = this.cursor?.state?.kind === 'effect';
-    return {
-      address: this.request.ip,
-      get browser() {
-        // An effect before a first page has to know the browser from which that page will be reloaded.
-        const id = isEffect ? cookies.ensureBrowser() : cookies.browser;
-        return id && digest(id);
-      },
-    };
+    return clientOf(this, this.cursor?.state?.kind === 'effect');
+  }
+
+  /** Whether a slow request may have put an earlier session cookie back. It is cheap. */
+  get mayHaveLostSession(): boolean {
+    return this.cookies.mayHave('gateweave.renewed') && !this.state.isSessionRight && this.session.isPresent;
   }
 
   get authority(): PolicySource | undefined {
@@ -105,24 +105,27 @@ export class MiddlewareCall implements Surroundings, Scope, Call {
 
   /** Does the work of this request, in its scope, and ends it properly if that fails. */
   conduct(work: () => Promise<void>): void {
-    const begin = (): unknown => work().catch(this.fail);
+    const begin = (): unknown => (this.mayHaveLostSession ? this.#recoverOr(work) : work()).catch(this.fail);
     if (ambient.storage) ambient.storage.run(this, begin);
     else begin();
   }
 
-  /** The URL that was asked for, safe to redirect or post to. */
+  /** The request is asked for again, because the application's own authentication has already seen the wrong session. */
+  async #recoverOr(work: () => Promise<void>): Promise<void> {
+    this.state.isSessionRight = !(await this.session.recover());
+    if (this.state.isSessionRight) return work();
+    this.redirect(this.url, 'a slow request had put an earlier session cookie back', 307);
+  }
+
+  /** The URL that the browser has asked for, safe to redirect or post to. */
   get url(): string {
-    return localUrl(this.request.originalUrl);
+    const { request: req } = this;
+    return prefixOf(req, this.base || req.baseUrl) + localUrl(req.originalUrl);
   }
 
   /** The URL as flows and tickets are filed under it. */
   get urlKey(): string {
-    return urlKey(this.url);
-  }
-
-  /** What a flow is sealed to: this browser and this URL. */
-  get binding(): string {
-    return `${this.cookies.ensureBrowser()} ${this.urlKey}`;
+    return urlKey(localUrl(this.request.originalUrl));
   }
 
   /** Traces this request for the site's observers, if there are any. A later call takes the place of an earlier one. */
@@ -148,18 +151,18 @@ export class MiddlewareCall implements Surroundings, Scope, Call {
   }
 
   /** Reads the policy, and asks the application who is visiting. It returns a promise only if one of those does. */
-  identify(): PromiseLike<void> | undefined {
+  identify({ identify } = this.settings): PromiseLike<void> | undefined {
     const take = (policy: Policy | undefined): Promise<void> | undefined => {
       this.#policy = policy;
-      return this.#findSubject();
+      return this.#findSubject(identify);
     };
     const policy = currentPolicy(this.settings.wovenSite);
     return isPromise(policy) ? policy.then(take) : take(policy);
   }
 
-  #findSubject(): Promise<void> | undefined {
+  #findSubject(identify: RouterSettings['identify']): Promise<void> | undefined {
     const { session } = this;
-    const found = this.settings.identify?.(this.request, {
+    const found = identify?.(this.request, {
       get session() {
         return session.read();
       },
@@ -177,8 +180,7 @@ export class MiddlewareCall implements Surroundings, Scope, Call {
     node: NavigationNode,
     { params, method, input }: Asked,
   ): { visit: HttpVisit; inner: VisitState } {
-    const { wovenSite } = this.settings;
-    const inner = new VisitState(node, wovenSite.timeLimit, input, this);
+    const inner = new VisitState(node, this.settings.wovenSite.timeLimit, input, this);
     const visit = new HttpVisit(
       inner,
       // A guard further out may have found the context, and its denials must hold here too.
@@ -189,7 +191,7 @@ export class MiddlewareCall implements Surroundings, Scope, Call {
         method,
         query: this.request.query,
       },
-      wovenSite,
+      this.settings,
       this.base,
       this.state,
     );
@@ -205,12 +207,12 @@ export class MiddlewareCall implements Surroundings, Scope, Call {
     this.#private = true;
   }
 
-  /** Sends the browser to a URL of this site, by GET. `cause` tells a trace why, if its steps do not. */
-  redirect(url: string, cause?: string): void {
+  /** Sends the browser to a URL of this site. `cause` tells a trace why, if its steps do not. */
+  redirect(url: string, cause?: string, status = 303): void {
     this.recorder?.end('redirected', cause);
     this.state.intercepted = true;
     this.keepPrivate();
-    this.response.status(303).setHeader('Location', url).end();
+    this.response.status(status).setHeader('Location', url).end();
   }
 
   /** The page that stands for a problem, in this call's visit. */
@@ -231,7 +233,7 @@ export class MiddlewareCall implements Surroundings, Scope, Call {
         problem === NOTICES.notFound ? NOT_LOADED : problem.title,
       );
     this.keepPrivate();
-    return sendProblem(this.request, this.response, shown, this.next);
+    return sendProblem(this.request, this.response, this.settings, shown, this.next);
   }
 
   /** Ends the request after an error: with a notice if Gateweave knows the cause, else through Express. */
@@ -240,7 +242,6 @@ export class MiddlewareCall implements Surroundings, Scope, Call {
     this.recorder?.fail(error, false);
     await undoRequest(this.request, this.response);
     if (!problem || hasBegun(this.response)) return this.next(toError(error));
-    if (error instanceof StoreUnavailable) console.error(error);
     try {
       await this.present(this.pageFor(problem));
     } catch (second) {
@@ -252,7 +253,8 @@ export class MiddlewareCall implements Surroundings, Scope, Call {
 function noticeFor(error: unknown): Problem | undefined {
   if (error instanceof Refusal) return error.problem;
   if (error instanceof AccessDenied) return NOTICES.denied;
-  if (error instanceof StoreUnavailable)
-    return { ...NOTICES.storeDown, retryAt: new Date(Date.now() + 5000) };
+  if (error instanceof BadCredentials)
+    return { status: 401, title: 'Bad credentials', detail: error.message };
+  if (error instanceof StoreUnavailable) return reportOutage(error);
   return error instanceof NotFound ? NOTICES.notFound : undefined;
 }

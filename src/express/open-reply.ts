@@ -5,16 +5,21 @@ import { checkOffer } from '../flow/local-run.js';
 import { CONFIRMATION, isSameSession, type RequestFlow, STALE, usableUntil } from '../flow/request-flow.js';
 import type { Input } from '../model/visit.js';
 import { withDeadline } from '../run/deadline.js';
-import { FLOW_FIELD, followTicket, startAgain } from './ask-visitor.js';
+import { followTicket, startAgain } from './ask-visitor.js';
 import { BODY_LIMIT, type Body, isForm, isJson, readBody } from './body.js';
+import { BadCredentials } from './challenge.js';
+import { refuseForgery } from './cross-site.js';
+import { FLOW_FIELD } from './hidden-fields.js';
 import type { MiddlewareCall } from './middleware-call.js';
 import { NOTICES, Refusal } from './refusal.js';
-import { isCrossSite, isSafe, sentMethodOf } from './request-kinds.js';
+import { isSafe, sentMethodOf } from './request-kinds.js';
 import { type Earned, keepState, type ReplyState } from './request-state.js';
+import { bindingsOf, isTokenClient, mayHaveFlow } from './requester.js';
 import { resend } from './resend.js';
 import { interceptEnd } from './response-progress.js';
 import { restoreRequest } from './restore-request.js';
 import { runNodesAlone } from './run-nodes-alone.js';
+import { isFromTurbo, makeTurboShowAnswer } from './turbo.js';
 
 /** What a router or guard knows of the URL at which it meets a reply. `replies` knows none of it. */
 export interface ReplyPlace {
@@ -25,8 +30,9 @@ export interface ReplyPlace {
 }
 
 /** Whether a request has to be looked at. A method override may have made something else of a reply's POST. */
-export function mayBeReply({ request, state, cookies }: MiddlewareCall): boolean {
-  return !state.reply && (cameAsPost(request) || (!isSafe(request.method) && cookies.mayHaveFlow));
+export function mayBeReply(call: MiddlewareCall): boolean {
+  const { request, state } = call;
+  return !state.reply && (cameAsPost(request) || (!isSafe(request.method) && mayHaveFlow(call)));
 }
 
 function cameAsPost(req: Request): boolean {
@@ -43,24 +49,28 @@ export function refuseIfTooLarge(req: Request, { raw, whole }: Body): void {
  * on the way then finds its own part of the flow. It says whether the POST was a reply.
  */
 export async function openReply(call: MiddlewareCall, place: ReplyPlace): Promise<boolean> {
-  const { request: req, settings, cookies, state } = call;
+  const { request: req, settings, state } = call;
   const body = await readBody(req, call.response);
   if (!isReply(body)) return false;
   const {
     [FLOW_FIELD]: sealed,
-    event,
+    event: sent,
     ...input
   } = body.input instanceof Refusal ? ({} as Input) : body.input;
-  const opened = cookies.browser ? await settings.seal.open(sealed, call.binding) : undefined;
+  const bindings = bindingsOf(call);
+  const opened = await settings.seal.open(sealed, ...bindings);
   if (!opened && (place.isElsewhere || !cameAsPost(req))) return false;
   if (opened) adopt(call, opened.flow);
   if (call.recorder) call.recorder.fields = input;
 
-  if (isCrossSite(req, [...settings.trustedOrigins, ...(opened?.flow.trustedOrigins ?? [])]))
-    throw new Refusal(NOTICES.crossSite);
+  refuseForgery(
+    req,
+    [...settings.trustedOrigins, ...(opened?.flow.trustedOrigins ?? [])],
+    opened !== undefined,
+  );
   if (body.input instanceof Refusal) throw body.input;
   if (body.size > BODY_LIMIT) throw new Refusal(NOTICES.tooLarge);
-  if (!cookies.browser) throw new Refusal(NOTICES.noCookies);
+  if (bindings.length === 0) throw new Refusal(NOTICES.noCookies);
   if (!opened || Date.now() > usableUntil(opened.flow)) {
     if (claimsRequest(sealed) || opened?.flow.request || place.answersGet?.() === false)
       throw new Refusal(NOTICES.expired);
@@ -68,6 +78,8 @@ export async function openReply(call: MiddlewareCall, place: ReplyPlace): Promis
     return true;
   }
   const { flow } = opened;
+  if (isTokenClient(call)) await checkToken(call, flow);
+  const event = sent ?? (isForm(req) ? impliedEvent(flow, input) : undefined);
   state.progress = new FlowProgress(flow, flow.page && { event: event as string, input });
   await settings.doubleClicks.run(
     body.input,
@@ -75,6 +87,23 @@ export async function openReply(call: MiddlewareCall, place: ReplyPlace): Promis
     (earned) => repeat(call, flow, earned),
   );
   return true;
+}
+
+/** A password manager submits a form with no button. That can send what was filled in, but is never consent. */
+function impliedEvent({ page, hiddenNames = [] }: RequestFlow, input: Input): string | undefined {
+  const hasFields = Object.keys(input).some((name) => !hiddenNames.includes(name));
+  return hasFields && page?.events.includes('submit') ? 'submit' : undefined;
+}
+
+/** Judges a token before the form is used up, so that a client whose token has expired can send the same reply with a new one. */
+async function checkToken(call: MiddlewareCall, { node, subject }: RequestFlow): Promise<void> {
+  try {
+    await call.identify(call.settings.servers.get(node));
+  } catch (error) {
+    // Anything else may only mean that what `identify` needs has not run yet. The node asks again.
+    if (error instanceof BadCredentials) throw error;
+  }
+  if (call.identified && call.identified.id !== subject) throw new Refusal(NOTICES.otherSender);
 }
 
 /** One that is too large or broken is known by its first bytes. */
@@ -128,6 +157,7 @@ async function take(
       end();
     }),
   );
+  if (isFromTurbo(req)) makeTurboShowAnswer(res);
   keepState(req, state);
   state.reply = reply;
   state.original = undefined;

@@ -6,8 +6,10 @@ import type { Form, PageVisit, Params, Problem, Status } from '../model/visit.js
 import { LiveVisit, type VisitOptions } from '../run/live-visit.js';
 import { NOTHING, type VisitState } from '../run/visit-state.js';
 import { findNode } from '../site.js';
-import type { WovenSite } from '../weave/woven-site.js';
+import { hiddenFieldsFor } from './hidden-fields.js';
+import { isUnder, prefixOf } from './proxy.js';
 import { type RequestState, STATE } from './request-state.js';
+import type { RouterSettings } from './router-options.js';
 import { localUrl } from './url.js';
 
 /** The visit at `req.visit`. */
@@ -15,20 +17,20 @@ export class HttpVisit extends LiveVisit implements PageVisit {
   form: Form | undefined;
   problem: Problem | undefined;
   readonly #inner: VisitState;
-  readonly #wovenSite: WovenSite;
+  readonly #settings: RouterSettings;
   readonly #base: string;
   readonly #state: RequestState;
 
   constructor(
     inner: VisitState,
     options: VisitOptions,
-    wovenSite: WovenSite,
+    settings: RouterSettings,
     base: string,
     state: RequestState,
   ) {
     super(inner, options);
     this.#inner = inner;
-    this.#wovenSite = wovenSite;
+    this.#settings = settings;
     this.#base = base;
     this.#state = state;
   }
@@ -41,9 +43,18 @@ export class HttpVisit extends LiveVisit implements PageVisit {
     return this.#inner.node.links ?? [];
   }
 
+  get #prefix(): string {
+    const { request } = this.#state;
+    return prefixOf(request, this.#base || request.baseUrl);
+  }
+
+  get hiddenFields(): PageVisit['hiddenFields'] {
+    return hiddenFieldsFor(this.#state.request, this.#settings);
+  }
+
   get home(): string {
-    const { path = '/' } = this.#wovenSite.home;
-    return localUrl(this.#base + (/[:*{]/.test(path) ? '/' : path));
+    const { path = '/' } = this.#settings.wovenSite.home;
+    return localUrl(this.#prefix + this.#base + (/[:*{]/.test(path) ? '/' : path));
   }
 
   get href(): PageVisit['href'] {
@@ -52,7 +63,15 @@ export class HttpVisit extends LiveVisit implements PageVisit {
         (entry): entry is [string, string] => entry[1] !== undefined,
       );
       const search = given.length > 0 ? `?${new URLSearchParams(given)}` : '';
-      return localUrl(this.#base + pathOf(findNode(this.#wovenSite, name).node, params) + search);
+      const path = pathOf(findNode(this.#settings.wovenSite, name).node, params);
+      return localUrl(this.#prefix + this.#base + path + search);
+    };
+  }
+
+  get withPrefix(): PageVisit['withPrefix'] {
+    return (path) => {
+      const prefix = /^\/(?!\/)/.test(path) ? this.#prefix : '';
+      return isUnder(path.split(/[?#]/)[0] ?? '', prefix) ? path : prefix + path;
     };
   }
 
@@ -74,7 +93,7 @@ export class HttpVisit extends LiveVisit implements PageVisit {
 
   get probe(): PageVisit['probe'] {
     return async (name, params = NOTHING): Promise<Status> => {
-      const [wovenSite, { surroundings }] = [this.#wovenSite, this.#inner];
+      const [{ wovenSite }, { surroundings }] = [this.#settings, this.#inner];
       return probe({
         wovenSite,
         woven: findNode(wovenSite, name),

@@ -1,4 +1,5 @@
 import type { Form, Problem } from '../model/visit.js';
+import { LEAVE_FRAME } from './turbo.js';
 
 const text = (value: unknown): string =>
   String(value).replace(/[&<>"']/g, (sign) => `&#${sign.charCodeAt(0)};`);
@@ -8,7 +9,12 @@ const STYLE =
   'button{font:inherit;padding:.5rem 1rem;margin-right:.5rem;text-transform:capitalize}dt{font-weight:600}dd{margin:0 0 .5rem;overflow-wrap:anywhere}';
 
 /** The page for a notice when the application has given no `noticePage`. */
-export function plainPage({ title, detail, data }: Problem, form: Form | undefined, home: string): string {
+export function plainPage(
+  { title, detail, data }: Problem,
+  form: Form | undefined,
+  home: string,
+  isInFrame: boolean,
+): string {
   const fields = Object.entries(data?.fields ?? {}).map(
     ([name, value]) =>
       `<dt>${text(name)}</dt><dd>${text(typeof value === 'string' ? value : JSON.stringify(value))}</dd>`,
@@ -21,11 +27,11 @@ export function plainPage({ title, detail, data }: Problem, form: Form | undefin
   ];
   return [
     '<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">',
-    `<title>${text(title)}</title><style>${STYLE}</style><main><h1>${text(title)}</h1>`,
-    detail ? `<p>${text(detail)}</p>` : '',
+    `<title>${text(title)}</title>${isInFrame ? LEAVE_FRAME : ''}<style>${STYLE}</style><main><h1>${text(title)}</h1>`,
+    ...(detail?.split('\n\n') ?? []).map((paragraph) => `<p>${text(paragraph)}</p>`),
     fields.length > 0 ? `<dl>${fields.join('')}</dl>` : '',
     form
-      ? `<form method="post" action="${text(form.action)}">${controls?.join('')}</form>`
+      ? `<form method="post" data-turbo="false" hx-boost="false"${form.inPlace ? '' : ` action="${text(form.action)}"`}>${controls?.join('')}</form>`
       : `<p><a href="${text(home)}">Go to the home page</a></p>`,
     '</main></html>',
   ].join('');

@@ -1,5 +1,10 @@
 import type { Request } from 'express';
 
+const PURPOSES = ['sec-purpose', 'x-sec-purpose', 'purpose', 'x-purpose', 'x-moz'];
+const PREFETCH_FLAGS = ['hx-preloaded', 'next-router-prefetch', 'x-middleware-prefetch'];
+/** A browser adds Basic, Digest, NTLM and Negotiate by itself, and never one of these. */
+const TOKEN_SCHEME = /^(bearer|dpop|token|api-?key) +\S/i;
+
 /** Whether a method is one that must not change anything. */
 export function isSafe(method: string): boolean {
   return method === 'GET' || method === 'HEAD' || method === 'OPTIONS';
@@ -10,25 +15,44 @@ export function sentMethodOf({ originalMethod, method }: Request & { originalMet
   return originalMethod ?? method;
 }
 
-/** Whether a browser sent this request for a page of another origin. Other clients send none of these headers. */
-export function isCrossSite(req: Request, trustedOrigins: readonly string[]): boolean {
-  const { origin, referer, host } = req.headers;
-  if (origin !== undefined && trustedOrigins.includes(origin)) return false;
-  // This one comes first because it is still right behind a proxy that rewrites Host.
-  const site = req.headers['sec-fetch-site'];
-  if (site !== undefined) return site !== 'same-origin' && site !== 'none';
-  const source = origin ?? referer;
-  if (source === undefined) return false;
-  if (!URL.canParse(source)) return true;
-  const from = new URL(source);
-  if (trustedOrigins.includes(from.origin)) return false;
-  const trustsProxy = req.app.get('trust proxy fn')?.(req.socket.remoteAddress, 0);
-  const forwarded = trustsProxy ? req.get('X-Forwarded-Host')?.split(',')[0]?.trim() : undefined;
-  return from.host !== (forwarded ?? host)?.toLowerCase() || (req.secure && from.protocol !== 'https:');
+/** Whether a browser, a front end or a link preview is only fetching ahead, and the visitor may never look. */
+export function isSpeculative({ headers }: Request): boolean {
+  for (const name of PURPOSES)
+    if (headers[name] !== undefined && /prefetch|prerender|preview/i.test(String(headers[name]))) return true;
+  return PREFETCH_FLAGS.some((name) => headers[name] !== undefined);
 }
 
-/** Whether a browser or link preview is only fetching ahead, and the visitor may never look. */
-export function isSpeculative({ headers }: Request): boolean {
-  const purpose = headers['sec-purpose'] ?? headers.purpose ?? headers['x-purpose'] ?? headers['x-moz'];
-  return purpose !== undefined && /prefetch|prerender|preview/i.test(String(purpose));
+/** Whether a browser is asking, as CORS has it, whether it may send another request. */
+export function isPreflight({ method, headers }: Request): boolean {
+  return (
+    method === 'OPTIONS' &&
+    headers.origin !== undefined &&
+    headers['access-control-request-method'] !== undefined
+  );
+}
+
+/** Whether a browser will show the response as a document at this URL. Over plain HTTP it sends no `Sec-Fetch-Mode`. */
+export function isNavigation({ headers }: Request): boolean {
+  const mode = headers['sec-fetch-mode'];
+  return mode === undefined ? headers['upgrade-insecure-requests'] === '1' : mode === 'navigate';
+}
+
+/** Whether a page is loading an image, a style sheet or the like. */
+export function isSubresource({ headers }: Request): boolean {
+  const destination = headers['sec-fetch-dest'];
+  return destination === undefined
+    ? /^(image\/|audio\/|video\/|text\/css)/.test(headers.accept ?? '')
+    : !/^(document|i?frame|empty)$/.test(String(destination));
+}
+
+/** The token that the client itself has put into a header. A link or a form cannot, so there it comes from a proxy. */
+export function tokenOf(req: Request): string | undefined {
+  const { authorization, 'x-api-key': key, 'sec-fetch-mode': mode } = req.headers;
+  const token = authorization === undefined ? key : TOKEN_SCHEME.test(authorization) && authorization;
+  return token && mode !== 'no-cors' && !isNavigation(req) ? String(token) : undefined;
+}
+
+/** Whether htmx has sent the request, and will put the response into a part of its page. */
+export function isFromHtmx({ headers }: Request): boolean {
+  return headers['hx-request'] === 'true';
 }

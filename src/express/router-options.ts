@@ -22,11 +22,16 @@ export interface RouterOptions {
   readonly trustedOrigins?: readonly string[] | undefined;
   /** The milliseconds for which a page waits. 30 minutes by default. */
   readonly flowLifetime?: number | undefined;
+  /** Gives fields that every form of Gateweave's carries, such as the token of your CSRF middleware. */
+  readonly hiddenFields?: ((req: Request) => Readonly<Record<string, string>>) | undefined;
+  /** The `WWW-Authenticate` header of a 401, such as `Bearer realm="tasks"`. With it, a client that accepts anything gets JSON. */
+  readonly challenge?: string | undefined;
 }
 
 /** A site with its options for HTTP. */
-export interface RouterSettings extends Pick<RouterOptions, 'identify' | 'noticePage'> {
+export interface RouterSettings extends Pick<RouterOptions, 'identify' | 'noticePage' | 'hiddenFields'> {
   readonly wovenSite: WovenSite;
+  readonly challenge: string | undefined;
   readonly trustedOrigins: readonly string[];
   readonly flowLifetime: number;
   readonly seal: FlowSeal;
@@ -35,7 +40,15 @@ export interface RouterSettings extends Pick<RouterOptions, 'identify' | 'notice
   readonly doubleClicks: DoubleClicks<Earned>;
 }
 
-const KEYS = ['store', 'identify', 'noticePage', 'trustedOrigins', 'flowLifetime'];
+const KEYS = [
+  'store',
+  'identify',
+  'noticePage',
+  'trustedOrigins',
+  'flowLifetime',
+  'hiddenFields',
+  'challenge',
+];
 
 // A site's router and guards share these, so that any of them can take a reply to another's page.
 const shared = new WeakMap<
@@ -47,11 +60,22 @@ const shared = new WeakMap<
 export function readOptions(site: Site, options: RouterOptions, owner: string): RouterSettings {
   const wovenSite = wovenSiteOf(site);
   const { store, identify, noticePage, trustedOrigins = [], flowLifetime = 30 * 60_000 } = options;
+  const { hiddenFields, challenge } = options;
   checkKeys(options, KEYS, owner, refuse);
   if (store && !store.flows)
     refuse(`${owner} got a store that is none.`, 'Pass the result of await openStore(url).');
   if (identify && typeof identify !== 'function')
     refuse('"identify" is no function.', 'Write (req) => req.user.');
+  if (hiddenFields !== undefined && typeof hiddenFields !== 'function')
+    refuse('"hiddenFields" is no function.', 'Write (req) => ({ _csrf: generateToken(req) }).');
+  if (
+    challenge !== undefined &&
+    !(typeof challenge === 'string' && /^[\w-]+( [\x20-\x7e]+)?$/.test(challenge))
+  )
+    refuse(
+      '"challenge" is no value for WWW-Authenticate.',
+      `Write it like 'Bearer realm="tasks"', in ASCII.`,
+    );
   if (noticePage && !(isNode(noticePage) && noticePage.show))
     refuse('"noticePage" is no page.', 'Pass a node with "show".');
   if (!(flowLifetime > 0 && Number.isSafeInteger(flowLifetime))) {
@@ -76,6 +100,8 @@ export function readOptions(site: Site, options: RouterOptions, owner: string): 
     wovenSite,
     identify,
     noticePage,
+    hiddenFields,
+    challenge,
     trustedOrigins: [...trustedOrigins],
     flowLifetime,
     seal,

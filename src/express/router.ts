@@ -6,8 +6,10 @@ import { readBody } from './body.js';
 import { MiddlewareCall } from './middleware-call.js';
 import { mayBeReply, openReply, refuseIfTooLarge } from './open-reply.js';
 import { toParams } from './page-visit.js';
+import { answerPreflight } from './preflight.js';
 import { protecting } from './protection.js';
-import { isSafe } from './request-kinds.js';
+import { isPreflight, isSafe } from './request-kinds.js';
+import { mayHaveFlow } from './requester.js';
 import { readOriginal } from './restore-request.js';
 import { RouteTable } from './route-table.js';
 import { type RouterOptions, readOptions } from './router-options.js';
@@ -40,12 +42,13 @@ async function route(call: MiddlewareCall, table: RouteTable): Promise<void> {
   const { request: req, response: res } = call;
   const { method, path } = req;
   const found = table.find(path, ({ methods }) => methods.has(method));
+  if (found?.woven.hasRules && isPreflight(req)) return answerPreflight(req, res, call.fail);
   const looksForReply = mayBeReply(call);
   // A page posts its reply to the URL of the node, whichever methods that node has.
   const waiter = looksForReply && !found ? table.find(path, ({ woven }) => woven.canWait) : undefined;
   const likely = found ?? waiter;
   if (likely) call.record(likely.woven);
-  if (looksForReply && (likely || call.cookies.mayHaveFlow)) {
+  if (looksForReply && (likely || mayHaveFlow(call))) {
     const answersGet = (): boolean => table.find(path, ({ methods }) => methods.has('GET')) !== undefined;
     if (await openReply(call, likely ? { answersGet } : { isElsewhere: true })) return;
     if (waiter) refuseIfTooLarge(req, await readBody(req, res));

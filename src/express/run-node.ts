@@ -22,10 +22,14 @@ import {
   startAgain,
 } from './ask-visitor.js';
 import type { Body } from './body.js';
+import { letFormsNameOrigin, refuseForgery } from './cross-site.js';
+import { takeWayBack } from './htmx.js';
 import { lostWarning, withoutSecretBody } from './keep-request.js';
 import type { MiddlewareCall } from './middleware-call.js';
 import { NOTICES, Refusal } from './refusal.js';
-import { isCrossSite, isSafe, isSpeculative } from './request-kinds.js';
+import { isSafe, isSpeculative } from './request-kinds.js';
+import { bindingFor, isTokenClient } from './requester.js';
+import { dropTarget } from './return-to.js';
 import { type Handler, runHandler } from './run-handler.js';
 import { cookieNotSent } from './session.js';
 
@@ -43,9 +47,11 @@ export async function runNode(
   call: MiddlewareCall,
   { woven, params, body, handler }: NodeRequest,
 ): Promise<void> {
-  const { request: req, settings, state } = call;
-  if ((state.reply || !isSafe(req.method)) && isCrossSite(req, settings.trustedOrigins))
-    throw new Refusal(NOTICES.crossSite);
+  const { request: req, settings, state, cookies } = call;
+  if (state.reply || !isSafe(req.method))
+    refuseForgery(req, settings.trustedOrigins, state.reply !== undefined);
+  letFormsNameOrigin(req, call.response);
+  if (cookies.mayHave('gateweave.return')) dropTarget(req, cookies, call.url);
   if (woven.hasRules) call.keepPrivate();
   if (woven.hasEffects && isSpeculative(req)) throw new Refusal(NOTICES.speculative);
   const identifying = call.identify();
@@ -53,11 +59,8 @@ export async function runNode(
   // A public page that greets the visitor by name is theirs alone too.
   if (call.identified) call.keepPrivate();
 
-  const restarted =
-    takesPartInFlows(woven) &&
-    req.method === 'GET' &&
-    call.cookies.mayHaveTicket &&
-    (await takeTickets(call, woven));
+  const mayHaveTicket = takesPartInFlows(woven) && req.method === 'GET' && cookies.mayHave('gateweave.next.');
+  const restarted = mayHaveTicket && (await takeTickets(call, woven));
   const { earlier } = state.progress;
   const part = earlier && state.progress.claim({ node: woven.node.name, method: req.method, params });
   const stale = earlier && whyStale(call, earlier, woven, part);
@@ -89,6 +92,11 @@ export async function runNode(
     if (state.reply.forgetful && ending !== 'shown') throw subjectNotKept(state.reply.forgetful);
     if (!state.progress.isUndelivered && ending === 'shown') state.reply.earnings = {};
   }
+  const back = ending === 'shown' && mayHaveTicket && woven.canWait && takeWayBack(call, visit.node);
+  if (back) {
+    await inner.undo.unwind();
+    return call.redirect(back, 'the page that asked for this as a fragment can now ask again');
+  }
   if (ending === 'shown') return runHandler(call, inner.undo, handler);
 
   const stop = stopAt(call, pass, delivered);
@@ -111,7 +119,7 @@ async function takeTickets(call: MiddlewareCall, { canWait }: WovenNode): Promis
   const { cookies, state, urlKey } = call;
   if (state.reply) return false;
   const ticket = !state.progress.earlier && cookies.takeTicket('flow', urlKey);
-  const flow = ticket ? await call.settings.seal.take(ticket, call.binding) : undefined;
+  const flow = ticket ? await call.settings.seal.take(ticket, bindingFor(call)) : undefined;
   if (flow) {
     state.progress = new FlowProgress(flow);
     state.traceId = flow.traceId ?? state.traceId;
@@ -143,14 +151,18 @@ function whyStale(
   return state.reply && part?.depth !== undefined && isOtherSubject ? STALE.session : undefined;
 }
 
-function deliveredReply(
-  { state, request: req, settings }: MiddlewareCall,
-  part: Part | undefined,
-): DeliveredReply | undefined {
+function deliveredReply(call: MiddlewareCall, part: Part | undefined): DeliveredReply | undefined {
+  const { state, request: req, settings } = call;
   const { earlier: flow, reply } = state.progress;
   if (!flow || !reply || part?.depth === undefined) return undefined;
   const hasNewSession = (): boolean => req.sessionID !== state.reply?.sessionId;
-  return { flow, part, hasNewSession, canIdentify: settings.identify !== undefined };
+  return {
+    flow,
+    part,
+    hasNewSession,
+    canIdentify: settings.identify !== undefined,
+    canRedirect: !isTokenClient(call),
+  };
 }
 
 function continuationOf(

@@ -4,10 +4,24 @@ import type { Session } from 'express-session';
 import { digest, randomId } from '../flow/digest.js';
 import { dropOldest } from '../flow/memory-flows.js';
 import type { SessionMarks } from '../flow/request-flow.js';
+import { toList } from '../model/statechart.js';
 import type { SessionPort } from '../run/session.js';
 import { usingStore } from '../run/store-failure.js';
 import { NOTHING } from '../run/visit-state.js';
+import { statedIn } from '../weave/stated.js';
+import type { Cookies } from './cookies.js';
 import { NOTICES, Refusal } from './refusal.js';
+import { tokenOf } from './request-kinds.js';
+import type { RouterSettings } from './router-options.js';
+import {
+  dropRenewal,
+  giveRenewal,
+  isProved,
+  proofOf,
+  type RenewalProof,
+  readRenewal,
+  renewalOf,
+} from './session-renewal.js';
 
 type Values = Readonly<Record<string, unknown>>;
 
@@ -16,8 +30,13 @@ interface Stored {
   readonly format: 1;
   /** Changes with each log-on, and stays when the session only gets a new id. */
   readonly logOn: string | undefined;
+  /** Who has logged on. */
+  readonly subject?: string | undefined;
+  readonly renewal?: RenewalProof | undefined;
   readonly values: Values;
 }
+
+type SessionData = Parameters<Request['sessionStore']['set']>[1] & { gateweave?: Stored };
 
 // A request that was under way at log-off can write the whole old session back. These ids stay ended.
 const ended = new Set<string>();
@@ -33,9 +52,15 @@ export function cookieNotSent(): Error {
 /** A visit's session, on express-session. Each change is saved before it resolves. */
 export class HttpSession implements SessionPort {
   readonly #req: Request;
+  readonly #cookies: Cookies;
+  readonly #settings: RouterSettings;
+  /** What stands for the session of a token's client, where there is none. It lasts for this request. */
+  #unsaved: Values | undefined;
 
-  constructor(req: Request) {
+  constructor(req: Request, cookies: Cookies, settings: RouterSettings) {
     this.#req = req;
+    this.#cookies = cookies;
+    this.#settings = settings;
   }
 
   /** Which log-on this session is in, if any. */
@@ -56,35 +81,65 @@ export class HttpSession implements SessionPort {
 
   /** Whether the cookie is secure and the request, as Express sees it, is not. */
   get mayLoseCookie(): boolean {
-    return this.#session.cookie.secure === true && !this.#req.secure;
+    return this.#req.session?.cookie.secure === true && !this.#req.secure;
   }
 
   read(): Values {
-    return this.#stored?.values ?? NOTHING;
+    return this.#stored?.values ?? this.#unsaved ?? NOTHING;
   }
 
-  async start(values: Values): Promise<void> {
-    await this.#replace({}, randomId(), values);
+  async start(values: Values, subject?: string): Promise<void> {
+    const [session, stored] = [this.#session, this.#stored];
+    // What one user has left must not pass to the next.
+    const isSameVisitor = !session.gateweave?.logOn || (subject !== undefined && stored?.subject === subject);
+    const names = isSameVisitor ? statedIn(this.#settings.wovenSite, 'keepSession').flatMap(toList) : [];
+    const kept = (from: object): Values =>
+      Object.fromEntries(Object.entries(from).filter(([name]) => names.includes(name)));
+    await this.#replace(kept(session), {
+      logOn: randomId(),
+      subject,
+      values: { ...kept(this.read()), ...values },
+    });
   }
 
   async renew(values: Values): Promise<void> {
+    const all = { ...this.read(), ...values };
+    if (!this.isPresent && tokenOf(this.#req)) {
+      this.#unsaved = all;
+      return;
+    }
     if (await this.#hasEnded()) throw new Refusal(NOTICES.sessionEnded);
-    const { cookie, ...others } = this.#session;
-    await this.#replace({ ...others, cookie }, this.logOn, { ...this.read(), ...values });
+    await this.#replace(
+      { ...this.#session },
+      { logOn: this.logOn, subject: this.#stored?.subject, values: all },
+    );
   }
 
   async end(): Promise<void> {
     await this.#regenerate();
+    dropRenewal(this.#cookies);
   }
 
   /** Takes over the session that an identical request has just started, and says whether that still exists. */
-  async adopt(id: string): Promise<boolean> {
+  async adopt(id: string, isWanted = (_data: SessionData): boolean => true): Promise<boolean> {
     const { sessionStore } = this.#req;
     const data = await this.#fetch(id);
-    if (!data) return false;
+    if (!data || !isWanted(data)) return false;
     this.#req.sessionID = id;
     sessionStore.createSession(this.#req, data);
     return true;
+  }
+
+  /** Takes over this browser's renewed session, if a slow request has put an earlier cookie back. It says whether it did. */
+  async recover(): Promise<boolean> {
+    const renewal = readRenewal(this.#cookies);
+    if (renewal) {
+      if (renewal.id === this.#req.sessionID || !renewal.earlierIds.some((id) => this.#isInCookie(id)))
+        return false;
+      if (await this.adopt(renewal.id, (data) => isProved(renewal, data.gateweave?.renewal))) return true;
+    }
+    dropRenewal(this.#cookies);
+    return false;
   }
 
   get #session(): Session & { gateweave?: Stored } {
@@ -96,15 +151,20 @@ export class HttpSession implements SessionPort {
   }
 
   get #stored(): Stored | undefined {
+    // An application that identifies its visitors by itself needs a session only once something is to be kept in it.
+    if (!this.isPresent && this.#settings.identify) return undefined;
     const stored = this.#session.gateweave;
     return stored?.format === 1 && !ended.has(this.#req.sessionID) ? stored : undefined;
   }
 
-  async #replace(others: object, logOn: string | undefined, values: Values): Promise<void> {
+  async #replace(others: object, stored: Omit<Stored, 'format'>): Promise<void> {
     // With the header, express-session's own `proxy` option may still let the cookie out.
     if (this.mayLoseCookie && !this.#req.headers['x-forwarded-proto']) throw cookieNotSent();
+    const oldId = this.#cameInCookie ? this.#req.sessionID : undefined;
     await this.#regenerate();
-    const session = Object.assign(this.#session, others, { gateweave: { format: 1, logOn, values } });
+    const renewal = oldId === undefined ? undefined : renewalOf(this.#cookies, oldId, this.#req.sessionID);
+    const gateweave: Stored = { format: 1, ...stored, renewal: renewal && proofOf(renewal) };
+    const session = Object.assign(this.#session, others, { gateweave });
     try {
       await usingStore(promisify(session.save.bind(session)));
     } catch (error) {
@@ -112,6 +172,7 @@ export class HttpSession implements SessionPort {
       Reflect.deleteProperty(this.#req, 'session');
       throw error;
     }
+    if (renewal) giveRenewal(this.#cookies, renewal);
   }
 
   async #regenerate(): Promise<void> {
@@ -124,14 +185,18 @@ export class HttpSession implements SessionPort {
   }
 
   get #cameInCookie(): boolean {
-    return this.#req.headers.cookie?.includes(encodeURIComponent(this.#req.sessionID)) ?? false;
+    return this.isPresent && this.#isInCookie(this.#req.sessionID);
+  }
+
+  #isInCookie(id: string): boolean {
+    return this.#req.headers.cookie?.includes(encodeURIComponent(id)) ?? false;
   }
 
   async #hasEnded(): Promise<boolean> {
     return this.#cameInCookie && !(await this.#fetch(this.#req.sessionID));
   }
 
-  async #fetch(id: string): Promise<Parameters<Request['sessionStore']['set']>[1] | null | undefined> {
+  async #fetch(id: string): Promise<SessionData | null | undefined> {
     const { sessionStore } = this.#req;
     return ended.has(id) ? undefined : usingStore(() => promisify(sessionStore.get.bind(sessionStore))(id));
   }

@@ -12,6 +12,8 @@ export interface DeliveredReply {
   readonly hasNewSession: () => boolean;
   /** Whether the application has an `identify`, which can read a log-on back. */
   readonly canIdentify: boolean;
+  /** Whether the client keeps the cookie that carries a flow over a redirect. */
+  readonly canRedirect: boolean;
 }
 
 /**
@@ -26,6 +28,7 @@ export function nextAfter(
   if (flow.request) return flow.request.lost || needsConfirmation(reply, pass) ? 'confirm' : 'go on';
   // Going on would show a node that the visitor may just have declined.
   if (pass.reply === 'dropped' && pass.setting.visit.subject?.id === flow.subject) return 'outdated';
+  if (!reply.canRedirect && pass.reply !== 'dropped') return 'go on';
   const record = pass.recordAt(part.depth as number);
   const isLost =
     forgetsSubject(reply, pass) || logsOnAlone(reply, pass) || (record && !survivesRedirect(record));

@@ -59,11 +59,13 @@ export class FlowSeal {
     );
   }
 
-  /** The flow, unless it was changed, is of an unknown format, or was sealed for another binding. */
-  async open(sealed: unknown, binding: string): Promise<OpenedFlow | undefined> {
+  /** The flow, unless it was changed, is of an unknown format, or was sealed for none of these bindings. */
+  async open(sealed: unknown, ...bindings: string[]): Promise<OpenedFlow | undefined> {
     for (const seal of this.#seals.values()) {
-      const flow = await seal.#decrypt(sealed, binding);
-      if (flow) return { flow, seal };
+      for (const binding of bindings) {
+        const flow = await seal.#decrypt(sealed, binding);
+        if (flow) return { flow, seal };
+      }
     }
     return undefined;
   }

@@ -53,6 +53,8 @@ export interface RequestFlow extends SessionMarks {
   readonly trustedOrigins: readonly string[];
   /** The page that waits. Without one, the flow asks whether to apply its request, or is in the middle of a redirect. */
   readonly page: { readonly name: string; readonly events: readonly string[] } | undefined;
+  /** The names of the fields that the application has added to the page's form. */
+  readonly hiddenNames?: readonly string[];
   readonly parts: readonly Part[];
   /** The original request's content and conditional headers. */
   readonly headers: Readonly<Record<string, string | string[] | undefined>>;

@@ -1,6 +1,7 @@
 import type { Request, RequestHandler, Response } from 'express';
 import { describeSite } from '../diagram/describe.js';
-import { isCrossSite } from '../express/request-kinds.js';
+import { isCrossSite } from '../express/cross-site.js';
+import { prefixOf } from '../express/proxy.js';
 import type { RouterOptions } from '../express/router-options.js';
 import { toolGuard } from '../express/tool-guard.js';
 import { localUrl } from '../express/url.js';
@@ -13,8 +14,8 @@ import { History } from './history.js';
 import { isDirectLoopback } from './loopback.js';
 import { answerViewAs } from './view-as.js';
 
-/** The options of `inspector`. `store` and `identify` are those of the router, and serve `protect`. */
-export interface InspectorOptions extends Pick<RouterOptions, 'store' | 'identify'> {
+/** The options of `inspector`. `store`, `identify` and `hiddenFields` are those of the router, and serve `protect`. */
+export interface InspectorOptions extends Pick<RouterOptions, 'store' | 'identify' | 'hiddenFields'> {
   /** The aspect, or aspects, that a viewer must pass, along with those that contain them in the site. */
   readonly protect?: Aspect | readonly Aspect[] | undefined;
   /** How many traces are kept. 500 by default. */
@@ -42,8 +43,8 @@ const notFound = (_req: Request, res: Response): void => void res.status(404).ty
  */
 export function inspector(site: Site, options: InspectorOptions = {}): RequestHandler {
   const wovenSite = wovenSiteOf(site);
-  const { protect, store, identify, history: capacity = 500 } = options;
-  checkKeys(options, ['protect', 'store', 'identify', 'history'], 'inspector()', refuse);
+  const { protect, store, identify, hiddenFields, history: capacity = 500 } = options;
+  checkKeys(options, ['protect', 'store', 'identify', 'hiddenFields', 'history'], 'inspector()', refuse);
   if (!(Number.isInteger(capacity) && capacity > 0 && capacity <= MOST_HISTORY)) {
     throw new RangeError(`"history" is ${capacity}. Use a whole number from 1 to ${MOST_HISTORY}.`);
   }
@@ -51,7 +52,7 @@ export function inspector(site: Site, options: InspectorOptions = {}): RequestHa
   const admit =
     protect === undefined
       ? admitLoopback
-      : toolGuard(wovenSite, 'Gateweave inspector', toList(protect), { store, identify });
+      : toolGuard(wovenSite, 'Gateweave inspector', toList(protect), { store, identify, hiddenFields });
   const history = new History(capacity);
   site.observe((trace) => history.add(trace));
   let model: string | undefined;
@@ -64,7 +65,7 @@ export function inspector(site: Site, options: InspectorOptions = {}): RequestHa
     res.set(HEADERS);
     // The page names its files relative to itself.
     if (path === '/' && !req.originalUrl.split('?')[0]?.endsWith('/'))
-      return res.redirect(localUrl(`${req.baseUrl}/`));
+      return res.redirect(prefixOf(req) + localUrl(`${req.baseUrl}/`));
     if (asset) return res.type(asset.type).send(await asset.read());
     if (path === '/traces.json')
       return res.type('json').send(history.after(Number.parseInt(String(req.query.after), 10)));

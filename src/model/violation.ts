@@ -15,7 +15,7 @@ export interface Violation extends Refused {
   readonly context: string | undefined;
   /** The node that was asked for, if this happened in a visit. */
   readonly node?: string | undefined;
-  /** Express's `req.ip`. */
+  /** Express's `req.ip`, without a port. */
   readonly address?: string | undefined;
 }
 

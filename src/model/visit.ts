@@ -28,7 +28,7 @@ export interface Explanation {
 
 /** Where a request comes from. Both are undefined without HTTP. */
 export interface Client {
-  /** Express's `req.ip`. */
+  /** Express's `req.ip`, without a port. */
   readonly address?: string | undefined;
   /** A lasting pseudonym of the browser, once it has met a page that waits. An effect always gets one. */
   readonly browser?: string | undefined;
@@ -67,7 +67,7 @@ export interface Visit<Resource = unknown> {
   explain(explanation: Explanation): void;
   /** The time in milliseconds. Use it in place of `Date.now()`, so that tests can move the clock. */
   now(): number;
-  /** Replaces the session by a new one that holds only these values, as a log-on must. */
+  /** Replaces the session by a new one that holds only these values and what `keepSession` lists, as a log-on must. */
   startSession(values: Record<string, unknown>): Promise<void>;
   /** Adds values to the session and gives it a new id, as a gain of privilege must. */
   renewSession(values: Record<string, unknown>): Promise<void>;
@@ -80,6 +80,8 @@ export interface Form {
   readonly action: string;
   readonly hidden: Readonly<Record<string, string>>;
   readonly events: readonly string[];
+  /** Set if the browser is at `action` already. A form with no `action` attribute then keeps the address's `#fragment`. */
+  readonly inPlace?: boolean;
 }
 
 /** Why a page stands in the place of the node that was asked for. */
@@ -98,10 +100,14 @@ export interface PageVisit<Resource = unknown> extends Visit<Resource> {
   readonly problem: Problem | undefined;
   /** The names of the nodes that the visited node links to. */
   readonly links: readonly string[];
+  /** What the option `hiddenFields` gives, for a form of your own. `form.hidden` includes it. */
+  readonly hiddenFields: Readonly<Record<string, string>>;
   /** The address of the home node. */
   readonly home: string;
   /** The address of a node, under the prefix at which the router is mounted. */
   href(node: string, params?: Params, query?: Params): string;
+  /** A path of this site, under the prefix that a trusted proxy takes off, unless it is there already. `home` and `href` have it. */
+  withPrefix(path: string): string;
   /** The status that a visit to another node would have for this visitor. No effect runs. */
   probe(node: string, params?: Params): Promise<Status>;
   /** Reports the handler's outcome, and redirects to where the node's pageflow leads. If no rule fits, that is 403. */

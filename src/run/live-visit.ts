@@ -123,7 +123,7 @@ export class LiveVisit implements Visit {
   }
 
   get startSession(): Visit['startSession'] {
-    return (values) => this.#inner.session.start(values);
+    return (values) => this.#inner.session.start(values, this.#subject?.id);
   }
 
   get renewSession(): Visit['renewSession'] {

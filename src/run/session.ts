@@ -3,7 +3,8 @@ type Values = Readonly<Record<string, unknown>>;
 /** Where a visit keeps what outlasts a flow, such as who is logged on. */
 export interface SessionPort {
   read(): Values;
-  start(values: Values): Promise<void>;
+  /** `subject` is the id of whoever logs on. */
+  start(values: Values, subject?: string): Promise<void>;
   renew(values: Values): Promise<void>;
   end(): Promise<void>;
 }

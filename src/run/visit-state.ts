@@ -103,9 +103,9 @@ export class VisitState {
   /** Passes a refusal on to the trace, the audit log and the site's alarm. `log` is that of the model which refused. */
   report(violation: Violation, log?: PolicySource['report']): void {
     if (this.quiet) return;
-    const { authority, request, recorder } = this.surroundings;
+    const { authority, client, recorder } = this.surroundings;
     if (recorder) recorder.grounds = violation.reason;
-    const located = { ...violation, node: this.node.name, address: request?.ip };
+    const located = { ...violation, node: this.node.name, address: client?.address };
     authority?.report(located);
     log?.(located);
   }

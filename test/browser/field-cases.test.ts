@@ -149,3 +149,27 @@ test('a prefetch costs nothing, and the click after it works', async () => {
   await go(page, 'Item', 'link');
   expect([await heading(page), await left()]).toEqual(['item 1', 2]);
 });
+
+test('a password manager that submits the form by script logs on, and the address keeps its fragment', async () => {
+  const { origin, tab } = await openShop();
+  const page = await tab('/items/1#chapter-3');
+  await page.getByLabel('User name').fill('reader1');
+  await page.getByLabel('Password').fill('library-demo');
+  await Promise.all([page.waitForEvent('load'), page.evaluate('document.forms[0].submit()')]);
+  expect([await heading(page), page.url()]).toEqual(['item 1', `${origin}/items/1#chapter-3`]);
+});
+
+test.each([0, 1])(
+  'of two tabs that a new browser opens together, tab %i logs on at the first try',
+  async (first) => {
+    const held = [];
+    const together = (req, _res, next) => {
+      if (req.headers.cookie) return next();
+      if (held.push(next) === 2) for (const go of held) go();
+    };
+    const { tab } = await openShop({ before: [together] });
+    const pages = await Promise.all([tab('/items/0'), tab('/items/1')]);
+    await logOn(pages[first]);
+    expect(await heading(pages[first])).toBe(`item ${first}`);
+  },
+);

@@ -21,7 +21,7 @@ describe('cross-site requests', () => {
     { 'sec-fetch-site': 'cross-site' },
     { 'sec-fetch-site': 'same-site' },
     { origin: 'https://other.example' },
-    { origin: 'null' },
+    { origin: 'null', 'sec-fetch-site': 'cross-site' },
     { origin: 'http://127.0.0.1:1' },
     { referer: 'https://other.example/page' },
     { origin: 'https://other.example', 'x-forwarded-host': 'other.example' },
@@ -125,6 +125,7 @@ describe('headers', () => {
     });
     expect(headers['set-cookie']).toEqual([
       expect.stringMatching(/^gateweave.browser=.*HttpOnly; SameSite=Lax/),
+      expect.stringMatching(/^gateweave.first.*HttpOnly; SameSite=Lax/),
     ]);
     expect((await client.get('/')).headers['cache-control']).toBeUndefined();
     expect((await client.other({ 'x-user': 'a' }).get('/')).headers['cache-control']).toMatch(/^private/);

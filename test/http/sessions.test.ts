@@ -65,7 +65,11 @@ describe('field case 4: secure cookies behind a proxy', () => {
   test('work with trust proxy, under a name that no subdomain can set', async () => {
     const { client } = await behindProxy(1, https);
     expect((await client.logOn('/free')).status).toBe(200);
-    expect([...client.cookies.keys()]).toEqual(['__Host-gateweave.browser', 'connect.sid']);
+    expect([...client.cookies.keys()]).toEqual([
+      '__Host-gateweave.browser',
+      expect.stringMatching(/^__Host-gateweave.first/),
+      'connect.sid',
+    ]);
   });
 
   test("work with express-session's own proxy option", async () => {

@@ -15,12 +15,12 @@ function findChromium() {
 }
 
 /** Runs one Chromium for a test file, and gives the function that opens a fresh profile in it. */
-export function useChromium() {
+export function useChromium(...flags) {
   let browser = null;
   beforeAll(async () => {
     browser = await chromium.launch({
       executablePath: findChromium(),
-      args: ['--disable-gpu', '--disable-quic'],
+      args: ['--disable-gpu', '--disable-quic', ...flags],
     });
   });
   afterAll(() => browser?.close());

@@ -55,3 +55,9 @@ export const users = {
   find: (id) => ({ id }),
   verify: (id, password) => (password === 'library-demo' ? { id } : undefined),
 };
+
+/** The same, and the accounts that have been registered in a store. */
+export const usersWith = ({ accounts }) => ({
+  ...users,
+  find: async (id) => (await accounts.find(id)) ?? { id },
+});

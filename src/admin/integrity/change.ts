@@ -1,4 +1,4 @@
-import { returnTo } from '../../express/url.js';
+import { returnTo } from '../../express/return-to.js';
 import type { Category, IntegrityObject, Relation } from '../../integrity/document.js';
 import type { IntegrityDraft } from '../../integrity/draft.js';
 import { AccessDenied } from '../../model/violation.js';

@@ -8,7 +8,7 @@ import { closure } from '../../integrity/walks.js';
 import { accountsAmong, hasAccounts } from '../../store/listings.js';
 import { currentUrl, User } from '../components.js';
 import type { ConsoleRequest } from '../console-request.js';
-import { Hidden } from '../forms.js';
+import { Hidden, PostForm } from '../forms.js';
 import type { StepName } from './change.js';
 
 /** The categories, for a `Select`. */
@@ -48,10 +48,10 @@ export function StepForm({
 }: StepProps & { class?: string }): VNode {
   const returnTo = next ? request.link(next, { saved: '0' }) : currentUrl(request, { saved: '0' });
   return (
-    <form method="post" action={request.link('ChangeIntegrity')} {...attributes}>
+    <PostForm request={request} to="ChangeIntegrity" {...attributes}>
       <Hidden names={{ step, returnTo, ...names }} />
       {children}
-    </form>
+    </PostForm>
   );
 }
 

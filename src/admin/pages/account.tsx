@@ -7,7 +7,7 @@ import { accountsAmong } from '../../store/listings.js';
 import { Panel } from '../components.js';
 import type { ConsoleRequest } from '../console-request.js';
 import { requiredName, textIn } from '../fields.js';
-import { Hidden, Text } from '../forms.js';
+import { Hidden, PostForm, Text } from '../forms.js';
 import { type Page, page } from '../page.js';
 
 /** What each state of an account is called. */
@@ -21,7 +21,7 @@ const password = (label: string): VNode => (
 export function NewAccount({ request, id }: { request: ConsoleRequest; id?: string }): VNode {
   return (
     <Panel title="Create an account">
-      <form class="row" method="post" action={request.link('ChangeAccount')}>
+      <PostForm class="row" request={request} to="ChangeAccount">
         {id === undefined ? (
           <Text label="New user name" name="user" required />
         ) : (
@@ -31,7 +31,7 @@ export function NewAccount({ request, id }: { request: ConsoleRequest; id?: stri
         <button type="submit" name="do" value="create">
           Create account
         </button>
-      </form>
+      </PostForm>
     </Panel>
   );
 }
@@ -52,7 +52,7 @@ export function AccountPanel({
         The account is {ACCOUNT_STATES[state].toLowerCase()}. A new password, or disabling it, takes effect at
         once and ends its sessions.
       </p>
-      <form class="row" method="post" action={request.link('ChangeAccount')}>
+      <PostForm class="row" request={request} to="ChangeAccount">
         <Hidden names={{ user: id }} />
         {password('New password')}
         <button type="submit" name="do" value="password" class="quiet">
@@ -67,7 +67,7 @@ export function AccountPanel({
         >
           {state === 'enabled' ? 'Disable account' : 'Enable account'}
         </button>
-      </form>
+      </PostForm>
     </Panel>
   );
 }

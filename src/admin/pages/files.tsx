@@ -2,7 +2,7 @@ import { LARGEST_FILE } from '../../formats/decode.js';
 import { readSource, WRITERS } from '../../formats/files.js';
 import { Panel } from '../components.js';
 import { textIn } from '../fields.js';
-import { Hidden } from '../forms.js';
+import { Hidden, PostForm } from '../forms.js';
 import { notFound, type Page, page } from '../page.js';
 import { importProposal } from '../proposal.js';
 import { readUpload } from '../uploads.js';
@@ -15,14 +15,14 @@ const FORMATS = {
 } as const;
 
 /** Where the policy is downloaded and uploaded. */
-export const files: Page = page('Files', 'GET /files', ({ link, policy }) => ({
+export const files: Page = page('Files', 'GET /files', (request) => ({
   title: 'Files',
   lead: 'Keep a copy of the policy, or bring in many assignments from a spreadsheet.',
   content: [
     <Panel title="Download">
       <p class="row">
         {Object.entries(FORMATS).map(([format, label]) => (
-          <a class="button quiet" href={link('Download', { format })} download>
+          <a class="button quiet" href={request.link('Download', { format })} download>
             {label}
           </a>
         ))}
@@ -33,13 +33,13 @@ export const files: Page = page('Files', 'GET /files', ({ link, policy }) => ({
         A JSON or YAML file replaces the policy. A CSV file adds assignments, and has the columns <b>user</b>,{' '}
         <b>role</b> and, if you need it, <b>context</b>. You see the change before it is saved.
       </p>
-      <form
-        method="post"
-        action={link('Upload')}
+      <PostForm
+        request={request}
+        to="Upload"
         enctype="multipart/form-data"
         data-slow="Sending and checking the file…"
       >
-        <Hidden names={{ seen: String(policy.revision) }} />
+        <Hidden names={{ seen: String(request.policy.revision) }} />
         <label>
           File, of up to 64 MB
           <input
@@ -57,7 +57,7 @@ export const files: Page = page('Files', 'GET /files', ({ link, policy }) => ({
           </label>
         </div>
         <button type="submit">Preview</button>
-      </form>
+      </PostForm>
     </Panel>,
   ],
 }));

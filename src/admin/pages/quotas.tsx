@@ -1,16 +1,16 @@
-import { returnTo } from '../../express/url.js';
+import { returnTo } from '../../express/return-to.js';
 import { refusePolicy } from '../../policy/policy-error.js';
 import { show } from '../../policy/words.js';
 import { listSpending, restoreQuota } from '../../store/listings.js';
 import { currentUrl, PAGE_SIZE, pagedFromStore, Search, Table, Time, User } from '../components.js';
 import { encodeName, nameIn, requiredName, textIn } from '../fields.js';
-import { Hidden, NameSelect } from '../forms.js';
+import { Hidden, NameSelect, PostForm } from '../forms.js';
 import { notFound, type Page, page } from '../page.js';
 import { quotasOf } from '../quotas.js';
 
 /** What users have left of a quota. */
 export const quotas: Page = page('Quotas', 'GET /quotas', async (request) => {
-  const { fields, db, link } = request;
+  const { fields, db } = request;
   const allowances = quotasOf(request.site);
   const quota = nameIn(fields, 'quota') ?? [...allowances.keys()][0] ?? '';
   const allowance = allowances.get(quota);
@@ -25,12 +25,12 @@ export const quotas: Page = page('Quotas', 'GET /quotas', async (request) => {
     <User request={request} id={subject} />,
     `${Math.max(0, allowance - spent)} of ${allowance}`,
     <Time at={renewsAt} />,
-    <form method="post" action={link('RestoreQuota')}>
+    <PostForm request={request} to="RestoreQuota">
       <Hidden names={{ quota, user: subject, returnTo: currentUrl(request, { saved: '0' }) }} />
       <button type="submit" class="small" aria-label={`Restore in full: ${subject}`}>
         Restore in full
       </button>
-    </form>,
+    </PostForm>,
   ]);
   return {
     title: 'Quotas',

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { returnTo } from '../../express/url.js';
+import { returnTo } from '../../express/return-to.js';
 import { administratorsOf } from '../../policy/administrators.js';
 import { type Engine, engineOf } from '../../policy/engine.js';
 import { type Difference, differenceOf } from '../../policy/facts.js';
@@ -9,7 +9,7 @@ import { warnOfStrangers } from '../../store/strangers.js';
 import { count, Table } from '../components.js';
 import type { ConsoleRequest } from '../console-request.js';
 import { numberIn, textIn } from '../fields.js';
-import { Text } from '../forms.js';
+import { PostForm, Text } from '../forms.js';
 import { type Impact, impactOf } from '../impact.js';
 import { type Page, type PageView, page } from '../page.js';
 import { type Proposal, proposalOf } from '../proposal.js';
@@ -84,7 +84,7 @@ export async function reviewOf(request: ConsoleRequest, proposal: Proposal): Pro
       impacts.length > MOST_GROUPS && (
         <p>{count(impacts.length - MOST_GROUPS, 'smaller group')} of users also gain or lose something.</p>
       ),
-      <form class="row" method="post" action={request.link('Review')} data-slow="Saving…">
+      <PostForm class="row" request={request} to="Review" data-slow="Saving…">
         {[...(await proposal.carry()), ['seen', String(policy.revision)], ['reviewed', 'yes']].map(
           ([name, value]) => (
             <input type="hidden" name={name} value={value} />
@@ -95,7 +95,7 @@ export async function reviewOf(request: ConsoleRequest, proposal: Proposal): Pro
         <a class="button quiet" href={back}>
           Cancel
         </a>
-      </form>,
+      </PostForm>,
     ],
   };
 }

@@ -1,0 +1,31 @@
+import type { Application, NextFunction, Request, Response } from 'express';
+import type { Problem } from '../model/visit.js';
+import { StoreUnavailable } from '../run/store-failure.js';
+import type { ChallengeSettings } from './challenge.js';
+import { NOTICES } from './refusal.js';
+import { hasBegun } from './response-progress.js';
+import { beginProblem, sendAsJson, wantsJson } from './send-problem.js';
+
+const watched = new WeakSet<Application>();
+
+/** Logs a failure of the store, and gives what the visitor is told. */
+export function reportOutage(error: StoreUnavailable): Problem {
+  console.error(error);
+  return { ...NOTICES.storeDown, retryAt: new Date(Date.now() + 5000) };
+}
+
+/**
+ * If `store.sessions` fails, express-session hands the error to Express before any of Gateweave's middleware runs, and Express answers in
+ * HTML. So an error handler goes last in the application, where it gets only what the application's own have passed on.
+ */
+export function answerOutagesInJson({ app }: Request, settings: ChallengeSettings): void {
+  if (watched.has(app)) return;
+  watched.add(app);
+  app.use(function gateweave(error: unknown, req: Request, res: Response, next: NextFunction) {
+    if (!(error instanceof StoreUnavailable) || hasBegun(res) || !wantsJson(req, settings))
+      return next(error);
+    const problem = reportOutage(error);
+    beginProblem(res, problem);
+    sendAsJson(res, problem);
+  });
+}

@@ -1,0 +1,87 @@
+import express from 'express';
+import { node } from 'gateweave';
+import { accessControl } from 'gateweave/aspects';
+import { returnTo, router } from 'gateweave/express';
+import passport from 'passport';
+import { Strategy } from 'passport-local';
+import { describe, expect, test } from 'vitest';
+import { MINUTE, stopClock } from '../support/clock.js';
+import { Client, listen, sessions } from '../support/http.js';
+import { siteOf } from '../support/sites.js';
+
+/** A site whose log-in form posts to a bare `/login`, in a browser that sends no Referer. */
+async function handedOff() {
+  const report = node('Report', { path: '/reports/:id', show: (_req, res) => res.send('report') });
+  const form = node('LogIn', {
+    path: '/login{/help}',
+    public: true,
+    show: (_req, res) => res.send('log in'),
+  });
+  const site = siteOf([report, form], [accessControl({ handOff: '/login', contains: [report] })]);
+  const own = new passport.Passport().use(
+    new Strategy((id, password, done) => done(null, password === 'right' && { id })),
+  );
+  own.serializeUser((user, done) => done(null, user));
+  own.deserializeUser((user, done) => done(null, user));
+  const app = express().use(sessions(), own.session(), router(site, { identify: (req) => req.user }));
+  app.post('/login', express.urlencoded(), (req, res, next) =>
+    own.authenticate('local', { successRedirect: returnTo(req), failureRedirect: '/login' })(req, res, next),
+  );
+  const client = new Client(await listen(app));
+  await client.get('/reports/1?q=a%20b');
+  const logIn = (password = 'right', options = {}) =>
+    client.post('/login', { username: 'ann', password }, options);
+  return { client, logIn };
+}
+
+describe('the target of a hand-off', () => {
+  test('survives a wrong password, with no Referer', async () => {
+    const { logIn } = await handedOff();
+    expect((await logIn('wrong')).text).toBe('log in');
+    expect(await logIn()).toMatchObject({ path: '/reports/1?q=a%20b', text: 'report' });
+  });
+
+  test('is used once', async () => {
+    const { logIn } = await handedOff();
+    await logIn('right', { follow: false });
+    expect((await logIn()).path).toBe('/');
+  });
+
+  test('is kept for ten minutes', async () => {
+    const wait = stopClock();
+    const [early, late] = [await handedOff(), await handedOff()];
+    wait(10 * MINUTE - 1);
+    expect((await early.logIn()).text).toBe('report');
+    wait(1);
+    expect((await late.logIn()).path).toBe('/');
+  });
+
+  test('is dropped by opening another page, and replaced by another hand-off', async () => {
+    const [left, other] = [await handedOff(), await handedOff()];
+    await Promise.all([left.client.get('/'), other.client.get('/reports/2')]);
+    expect([(await left.logIn()).path, (await other.logIn()).path]).toEqual(['/', '/reports/2']);
+  });
+
+  test("is left alone by what a page fetches for itself, and by the log-in's own pages", async () => {
+    const { client, logIn } = await handedOff();
+    const fetched = [
+      { accept: 'image/png,*/*' },
+      { accept: 'application/json' },
+      { 'sec-fetch-dest': 'empty' },
+      { 'sec-purpose': 'prefetch' },
+    ];
+    for (const headers of fetched)
+      for (const path of ['/', '/reports/2']) await client.get(path, { headers, follow: false });
+    await client.get('/login/help');
+    expect((await logIn()).path).toBe('/reports/1?q=a%20b');
+  });
+
+  test('never leads off the site, whatever the cookie says', async () => {
+    const { client, logIn } = await handedOff();
+    client.cookies.set(
+      'gateweave.return',
+      encodeURIComponent(`${Date.now() + MINUTE} //other.example /login`),
+    );
+    expect((await logIn()).path).toBe('/');
+  });
+});
