@@ -50,7 +50,12 @@ export async function sendPage(
   );
   // biome-ignore lint/complexity/noUselessFragments: render takes one element, and content may be a string or a list
   const html = render(<>{content}</>);
+  const style = `<style>${STYLES}</style>`;
+  // htmx puts a waiting page into the body that it has, and drops the head.
+  const isSwapped = req.visit?.form !== undefined && req.headers['hx-request'] !== undefined;
   res
     .type('html')
-    .send(await layout({ title, head: `${head}<style>${STYLES}</style>`, content: html, visit: req.visit }));
+    .send(
+      await layout({ title, head: head + style, content: isSwapped ? style + html : html, visit: req.visit }),
+    );
 }

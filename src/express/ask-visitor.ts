@@ -6,7 +6,7 @@ import type { NavigationNode } from '../model/declare.js';
 import type { Form, Input, Problem } from '../model/visit.js';
 import { type Pass, statusOf } from '../run/pass.js';
 import { FLOW_FIELD, hiddenFieldsFor } from './hidden-fields.js';
-import { loadWholePage, replaceWholeBody } from './htmx.js';
+import { htmxPageOf, loadWholePage, replaceWholeBody } from './htmx.js';
 import { headersOf, inputOf, lostNotice } from './keep-request.js';
 import type { MiddlewareCall } from './middleware-call.js';
 import { NOTICES, Refusal } from './refusal.js';
@@ -23,7 +23,7 @@ export interface Stop {
 }
 
 /** Shows the page at which a pass waits. `remark` is something that Gateweave has to add. */
-export function showPage(
+export async function showPage(
   call: MiddlewareCall,
   pass: Pass,
   stop: Stop,
@@ -31,6 +31,7 @@ export function showPage(
 ): Promise<void> {
   const { name, page, events } = pass.cursor.state;
   const problem = problemOf(pass);
+  if (isFromHtmx(call.request) && loadWholePage(call, problem, pass)) return;
   const detail = [problem.detail, remark].filter(Boolean).join(' ');
   return ask(call, { ...problem, ...(detail && { detail }) }, page, {
     ...flowOf(call, stop),
@@ -117,6 +118,7 @@ function flowOf(call: MiddlewareCall, stop: Stop, lifetime = call.settings.flowL
       ...new Set([...settings.trustedOrigins, ...(state.progress.earlier?.trustedOrigins ?? [])]),
     ],
     page: undefined,
+    htmxPage: state.progress.earlier ? state.progress.earlier.htmxPage : htmxPageOf(call.request),
     headers: (state.progress.earlier ?? state.original)?.headers ?? headersOf(call.request),
   };
 }
@@ -129,7 +131,6 @@ async function ask(
 ): Promise<void> {
   const { request: req, settings } = call;
   const { seal } = settings;
-  if (isFromHtmx(req) && loadWholePage(call, problem, flow)) return;
   for (const earlier of call.state.calls) {
     earlier.settings.seal.alsoOpen(seal);
     earlier.settings.servers.set(flow.node, call.settings.servers.get(flow.node));

@@ -11,9 +11,9 @@ const MOST_FIRST_IDS = 50;
 
 /**
  * What a ticket tells a later request for a URL: the id of its parked flow, that its flow has started again, the page to go back to, or
- * that the page has been refreshed for it.
+ * that a whole page has been loaded for it.
  */
-type TicketKind = 'flow' | 'restart' | 'refreshed' | `back from ${string}`;
+type TicketKind = 'flow' | 'restart' | 'reloaded' | `back from ${string}`;
 
 /** Gateweave's cookies. None needs anything stored for an anonymous visitor. */
 export class Cookies {
@@ -45,7 +45,11 @@ export class Cookies {
     if (known) return known;
     const id = randomId();
     this.#issuedBrowser = id;
-    this.set('browser', id, BROWSER_LIFETIME);
+    // A link from another site comes without a strict cookie, which the browser may well have.
+    const mayBeWithheld =
+      this.#req.headers['sec-fetch-site'] === 'cross-site' &&
+      /^(strict|true)$/i.test(String(this.#attributes.sameSite));
+    if (!mayBeWithheld) this.set('browser', id, BROWSER_LIFETIME);
     // Tabs that open together each get an id, and only the last one stays. A cookie of its own keeps each for its page.
     if (!isSubresource(this.#req)) this.set(FIRST + id.slice(0, 4), id, flowLifetime);
     return id;

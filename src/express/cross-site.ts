@@ -1,13 +1,13 @@
 import type { TLSSocket } from 'node:tls';
 import type { Request, Response } from 'express';
 import { hostsOf, TRUST_THE_PROXY, trustsProxy } from './proxy.js';
-import { NOTICES, Refusal } from './refusal.js';
+import { NOTICES } from './refusal.js';
 import { tokenOf } from './request-kinds.js';
-import { warnOnce } from './warn-once.js';
+import { refusalWithFix } from './warn-once.js';
 
-/** The headers in which proxies pass on a visitor whom they have identified by a cookie or a certificate of their own. */
+/** The names of headers in which proxies pass on a visitor whom they have identified by a cookie or a certificate of their own. */
 const IDENTIFIED_BY_PROXY =
-  /^(x-(forwarded|auth-request|remote|webauth)-(user|email|access-token)|remote-user|x-amzn-oidc-|x-goog-(iap|authenticated)-|cf-access-|x-ms-client-principal|tailscale-user-)|client-cert|ssl-client/;
+  /^(?!user-agent$|sec-|.*-user-agent$).*(user|email|principal|assertion|jwt|oidc|access-token|cert|ssl-client)/;
 
 const FIXES = {
   origin: 'If that site is your own front end, list its origin in "trustedOrigins".',
@@ -29,9 +29,7 @@ export function isCrossSite(req: Request, trustedOrigins: readonly string[]): bo
 export function refuseForgery(req: Request, trustedOrigins: readonly string[], isOwnForm: boolean): void {
   const cause = whyCrossSite(req, trustedOrigins);
   if (!cause || (cause === 'referrer' && isOwnForm) || carriesTokenAlone(req)) return;
-  warnOnce(req, `A request was refused as coming from another site. ${FIXES[cause]}`);
-  const detail = `${NOTICES.crossSite.detail}\n\nFor whoever runs this site: ${FIXES[cause]}`;
-  throw new Refusal({ ...NOTICES.crossSite, detail });
+  throw refusalWithFix(req, NOTICES.crossSite, FIXES[cause]);
 }
 
 /** Over plain HTTP, `no-referrer` leaves a form nothing by which to tell it from a forgery. `same-origin` tells other sites no more. */
@@ -63,13 +61,14 @@ function isHostOf({ host, port, protocol }: URL, hosts: readonly string[]): bool
   return hosts.includes(host) || hosts.includes(withPort);
 }
 
-/** Whether nothing that a browser adds by itself could have identified the visitor. */
+/** Whether nothing that a browser adds by itself could have identified the visitor. An API key may be one that a gateway adds for all. */
 function carriesTokenAlone(req: Request): boolean {
-  const certificate = (req.socket as Partial<TLSSocket>).getPeerX509Certificate?.();
+  const { authorization, cookie = '' } = req.headers;
   return (
+    authorization !== undefined &&
     tokenOf(req) !== undefined &&
-    !req.headers.cookie &&
-    !certificate &&
+    cookie.split(';').every((one) => /^\s*($|(__Host-)?gateweave\.)/.test(one)) &&
+    !(req.socket as Partial<TLSSocket>).getPeerX509Certificate?.() &&
     !Object.keys(req.headers).some((name) => IDENTIFIED_BY_PROXY.test(name))
   );
 }

@@ -1,9 +1,10 @@
+import type { Request, Response } from 'express';
 import onHeaders from 'on-headers';
 import { digest } from '../flow/digest.js';
-import type { RequestFlow } from '../flow/request-flow.js';
 import type { Problem } from '../model/visit.js';
+import type { Pass } from '../run/pass.js';
 import type { MiddlewareCall } from './middleware-call.js';
-import { isFromHtmx } from './request-kinds.js';
+import { isFromHtmx, isSafe } from './request-kinds.js';
 import { beginProblem } from './send-problem.js';
 import { localUrl } from './url.js';
 
@@ -13,23 +14,18 @@ const LONGEST_WAY_BACK = 1000;
 const WHOLE_RESPONSE = ':not(body, :not(html, body) *)';
 
 /** Has htmx load a whole page, so that no form lands in a fragment. It says whether that has answered the request. */
-export function loadWholePage(
-  call: MiddlewareCall,
-  problem: Problem,
-  { node, subject, request }: RequestFlow,
-): boolean {
+export function loadWholePage(call: MiddlewareCall, problem: Problem, { cursor, setting }: Pass): boolean {
   const { request: req, response: res, cookies, state, urlKey } = call;
   // Loading a page would begin the flow again.
   if (state.progress.earlier) return false;
-  if (!request) {
-    const current = req.get('HX-Current-URL') ?? '';
-    const back = URL.canParse(current) ? localUrl(current.replace(/#.*/, '')) : undefined;
-    if (back && back !== call.url && back.length <= LONGEST_WAY_BACK && req.get('HX-Boosted') !== 'true')
-      cookies.giveTicket(`back from ${node}`, urlKey, `${sessionMark(call)} ${back}`, WAY_BACK_LIFETIME);
+  // The page has just been loaded again for this very request, and that did not help.
+  const hasTried = cookies.takeTicket('reloaded', urlKey) !== undefined;
+  const logsOn = [...cursor.layer.chart.states.values()].some(({ config }) => config.meta?.logsOn);
+  if (isSafe(req.method)) {
+    if (!hasTried && req.get('HX-Boosted') !== 'true') keepWayBack(call, setting.visit.node);
     res.setHeader('HX-Redirect', call.url);
-  } else if (subject === undefined && !cookies.takeTicket('refreshed', urlKey)) {
-    // This leads to log-on only if the page is protected too, so it is tried once.
-    cookies.giveTicket('refreshed', urlKey, '1');
+  } else if (logsOn && !hasTried) {
+    cookies.giveTicket('reloaded', urlKey, '1');
     res.setHeader('HX-Refresh', 'true');
   } else {
     return false;
@@ -49,10 +45,45 @@ export function replaceWholeBody({ response: res }: MiddlewareCall, { status }: 
   });
 }
 
+/** The local URL of the page from which htmx has sent a request. */
+export function htmxPageOf(req: Request): string | undefined {
+  const current = req.get('HX-Current-URL') ?? '';
+  return URL.canParse(current) && current.length <= LONGEST_WAY_BACK
+    ? localUrl(current.replace(/#.*/, ''))
+    : undefined;
+}
+
+/** A handler that was written for htmx may answer with nothing, which would leave a browser that has sent the reply itself at the question. */
+export function leavePageOnEmptyAnswer(res: Response, htmxPage: string): void {
+  onHeaders(res, () => {
+    const target = res.getHeader('hx-redirect');
+    const isEmpty = res.statusCode === 204 || String(res.getHeader('content-length')) === '0';
+    if (res.statusCode >= 300 || !(target || isEmpty || res.getHeader('hx-refresh') === 'true')) return;
+    res.statusCode = 303;
+    res.setHeader('Location', target ?? htmxPage);
+  });
+}
+
 /** The page that asked for this node as a fragment, if a log-on or the like has since made it possible to ask again from there. */
 export function takeWayBack(call: MiddlewareCall, node: string): string | undefined {
-  const [mark, back] = call.cookies.takeTicket(`back from ${node}`, call.urlKey)?.split(' ') ?? [];
-  return back && mark !== sessionMark(call) && !isFromHtmx(call.request) ? localUrl(back) : undefined;
+  const { cookies, urlKey, state, session } = call;
+  const [mark, back] = cookies.takeTicket(`back from ${node}`, urlKey)?.split(' ') ?? [];
+  // An application's own log-in comes back with no flow.
+  const endsFlow = state.progress.earlier !== undefined || session.logOn === undefined;
+  if (!back || !endsFlow || mark === sessionMark(call) || isFromHtmx(call.request)) return undefined;
+  cookies.giveTicket('reloaded', urlKey, '1');
+  return localUrl(back);
+}
+
+function keepWayBack(call: MiddlewareCall, node: string): void {
+  const back = htmxPageOf(call.request);
+  if (back && back !== call.url)
+    call.cookies.giveTicket(
+      `back from ${node}`,
+      call.urlKey,
+      `${sessionMark(call)} ${back}`,
+      WAY_BACK_LIFETIME,
+    );
 }
 
 function sessionMark({ session }: MiddlewareCall): string {

@@ -17,6 +17,7 @@ import type { WovenNode } from '../weave/woven-site.js';
 import { BadCredentials } from './challenge.js';
 import { Cookies } from './cookies.js';
 import { describeRequest } from './describe-request.js';
+import { withholdEndedCookies } from './ended-sessions.js';
 import { undoRequest } from './failures.js';
 import { keepPrivate } from './headers.js';
 import { HttpVisit } from './page-visit.js';
@@ -25,6 +26,7 @@ import { NOTICES, Refusal } from './refusal.js';
 import { type Call, type ProblemPage, type RequestState, stateOf } from './request-state.js';
 import { clientOf } from './requester.js';
 import { hasBegun } from './response-progress.js';
+import { dropTargetIfLeft } from './return-to.js';
 import type { RouterSettings } from './router-options.js';
 import { sendProblem, toError } from './send-problem.js';
 import { HttpSession } from './session.js';
@@ -74,17 +76,14 @@ export class MiddlewareCall implements Surroundings, Scope, Call {
     this.state.calls = this.state.calls.concat(this);
     this.state.cookies ??= new Cookies(req, res);
     this.cookies = this.state.cookies;
-    this.session = new HttpSession(req, this.cookies, settings);
+    this.session = new HttpSession(req, settings);
     answerOutagesInJson(req, settings);
+    withholdEndedCookies(req);
+    if (this.cookies.mayHave('gateweave.return')) dropTargetIfLeft(req, res, this.cookies, this.url);
   }
 
   get client(): Client {
     return clientOf(this, this.cursor?.state?.kind === 'effect');
-  }
-
-  /** Whether a slow request may have put an earlier session cookie back. It is cheap. */
-  get mayHaveLostSession(): boolean {
-    return this.cookies.mayHave('gateweave.renewed') && !this.state.isSessionRight && this.session.isPresent;
   }
 
   get authority(): PolicySource | undefined {
@@ -105,22 +104,14 @@ export class MiddlewareCall implements Surroundings, Scope, Call {
 
   /** Does the work of this request, in its scope, and ends it properly if that fails. */
   conduct(work: () => Promise<void>): void {
-    const begin = (): unknown => (this.mayHaveLostSession ? this.#recoverOr(work) : work()).catch(this.fail);
+    const begin = (): unknown => work().catch(this.fail);
     if (ambient.storage) ambient.storage.run(this, begin);
     else begin();
   }
 
-  /** The request is asked for again, because the application's own authentication has already seen the wrong session. */
-  async #recoverOr(work: () => Promise<void>): Promise<void> {
-    this.state.isSessionRight = !(await this.session.recover());
-    if (this.state.isSessionRight) return work();
-    this.redirect(this.url, 'a slow request had put an earlier session cookie back', 307);
-  }
-
   /** The URL that the browser has asked for, safe to redirect or post to. */
   get url(): string {
-    const { request: req } = this;
-    return prefixOf(req, this.base || req.baseUrl) + localUrl(req.originalUrl);
+    return prefixOf(this.request) + localUrl(this.request.originalUrl);
   }
 
   /** The URL as flows and tickets are filed under it. */
@@ -207,12 +198,12 @@ export class MiddlewareCall implements Surroundings, Scope, Call {
     this.#private = true;
   }
 
-  /** Sends the browser to a URL of this site. `cause` tells a trace why, if its steps do not. */
-  redirect(url: string, cause?: string, status = 303): void {
+  /** Sends the browser to a URL of this site, by GET. `cause` tells a trace why, if its steps do not. */
+  redirect(url: string, cause?: string): void {
     this.recorder?.end('redirected', cause);
     this.state.intercepted = true;
     this.keepPrivate();
-    this.response.status(status).setHeader('Location', url).end();
+    this.response.status(303).setHeader('Location', url).end();
   }
 
   /** The page that stands for a problem, in this call's visit. */

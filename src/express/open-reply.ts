@@ -10,16 +10,21 @@ import { BODY_LIMIT, type Body, isForm, isJson, readBody } from './body.js';
 import { BadCredentials } from './challenge.js';
 import { refuseForgery } from './cross-site.js';
 import { FLOW_FIELD } from './hidden-fields.js';
+import { leavePageOnEmptyAnswer } from './htmx.js';
 import type { MiddlewareCall } from './middleware-call.js';
 import { NOTICES, Refusal } from './refusal.js';
-import { isSafe, sentMethodOf } from './request-kinds.js';
+import { isNavigation, isSafe, sentMethodOf } from './request-kinds.js';
 import { type Earned, keepState, type ReplyState } from './request-state.js';
-import { bindingsOf, isTokenClient, mayHaveFlow } from './requester.js';
+import { bindingsOf, isForToken, mayHaveFlow } from './requester.js';
 import { resend } from './resend.js';
 import { interceptEnd } from './response-progress.js';
 import { restoreRequest } from './restore-request.js';
 import { runNodesAlone } from './run-nodes-alone.js';
 import { isFromTurbo, makeTurboShowAnswer } from './turbo.js';
+import { refusalWithFix } from './warn-once.js';
+
+const COOKIE_PATH =
+  "If this happens to everybody, a proxy may be changing the path or domain of cookies, as nginx's proxy_cookie_path does. Those that start with __Host- must stay as they are.";
 
 /** What a router or guard knows of the URL at which it meets a reply. `replies` knows none of it. */
 export interface ReplyPlace {
@@ -70,7 +75,8 @@ export async function openReply(call: MiddlewareCall, place: ReplyPlace): Promis
   );
   if (body.input instanceof Refusal) throw body.input;
   if (body.size > BODY_LIMIT) throw new Refusal(NOTICES.tooLarge);
-  if (bindings.length === 0) throw new Refusal(NOTICES.noCookies);
+  if (bindings.length === 0)
+    throw req.secure ? refusalWithFix(req, NOTICES.noCookies, COOKIE_PATH) : new Refusal(NOTICES.noCookies);
   if (!opened || Date.now() > usableUntil(opened.flow)) {
     if (claimsRequest(sealed) || opened?.flow.request || place.answersGet?.() === false)
       throw new Refusal(NOTICES.expired);
@@ -78,7 +84,7 @@ export async function openReply(call: MiddlewareCall, place: ReplyPlace): Promis
     return true;
   }
   const { flow } = opened;
-  if (isTokenClient(call)) await checkToken(call, flow);
+  if (isForToken(opened)) await checkToken(call, flow);
   const event = sent ?? (isForm(req) ? impliedEvent(flow, input) : undefined);
   state.progress = new FlowProgress(flow, flow.page && { event: event as string, input });
   await settings.doubleClicks.run(
@@ -137,7 +143,10 @@ async function take(
   const stale = whyStale(call, flow);
   if (stale && !flow.request) return void (await startAgain(call, flow, stale));
   const wrong = stale ? undefined : checkOffer(flow.page ?? CONFIRMATION, event);
-  if (wrong) throw new Refusal({ status: 400, title: 'Unknown event', detail: wrong.message });
+  if (wrong) {
+    const detail = `Nothing was done. Go back, and press one of the page's buttons.\n\n${wrong.message}`;
+    throw new Refusal({ status: 400, title: 'Unknown event', detail: isJson(req) ? wrong.message : detail });
+  }
   if (!(await seal.spend(flow))) return void (await refuseSecond(call, flow));
   if (!flow.page && event === 'cancel' && !flow.isOutdated)
     return void call.redirect(call.pageFor(NOTICES.expired).visit.home, 'they cancelled the kept form');
@@ -158,6 +167,7 @@ async function take(
     }),
   );
   if (isFromTurbo(req)) makeTurboShowAnswer(res);
+  if (flow.htmxPage && isNavigation(req)) leavePageOnEmptyAnswer(res, flow.htmxPage);
   keepState(req, state);
   state.reply = reply;
   state.original = undefined;

@@ -44,8 +44,7 @@ export class HttpVisit extends LiveVisit implements PageVisit {
   }
 
   get #prefix(): string {
-    const { request } = this.#state;
-    return prefixOf(request, this.#base || request.baseUrl);
+    return prefixOf(this.#state.request);
   }
 
   get hiddenFields(): PageVisit['hiddenFields'] {
@@ -71,7 +70,7 @@ export class HttpVisit extends LiveVisit implements PageVisit {
   get withPrefix(): PageVisit['withPrefix'] {
     return (path) => {
       const prefix = /^\/(?!\/)/.test(path) ? this.#prefix : '';
-      return isUnder(path.split(/[?#]/)[0] ?? '', prefix) ? path : prefix + path;
+      return isUnder(path, prefix) ? path : prefix + path;
     };
   }
 

@@ -1,6 +1,7 @@
 import type { Application, Request, RequestHandler, Response } from 'express';
 import onHeaders from 'on-headers';
 import { protectionOf } from './protection.js';
+import { warnOnce } from './warn-once.js';
 
 /** What Express 4 and 5 both keep in a router. */
 interface Layer {
@@ -22,17 +23,28 @@ interface Match {
  * Answers a CORS preflight, which has no credentials and so can pass no aspect. To let it go on would run whatever takes all methods, so
  * only the application's handlers for OPTIONS alone and the `cors` package get it. Their headers are sent, and never a body.
  */
-export function answerPreflight(req: Request, res: Response, fail: (error: unknown) => void): void {
-  const matches = [...matchesIn(req.app, req.baseUrl + req.path)];
-  onHeaders(res, () => {
-    if (res.statusCode >= 300) return;
-    res.statusCode = 204;
-    for (const name of ['content-type', 'content-length', 'etag']) res.removeHeader(name);
-  });
+export function answerPreflight(req: Request, res: Response, onError: (error: unknown) => void): void {
+  const all = [...matchesIn(req.app, req.baseUrl + req.path)];
+  // What follows a guard that was put on OPTIONS itself is meant to be protected.
+  const guard = all.findIndex(({ handle }) => protectionOf(handle));
+  const matches = all.filter(({ handle }, at) => guard < 0 || at < guard || isCors(handle));
+  let hasFailed = false;
+  const fail = (error: unknown): void => {
+    hasFailed = true;
+    onError(error);
+  };
+  onHeaders(res, () => hasFailed || dropBody(res));
   const next = async (error?: unknown): Promise<void> => {
     if (error && error !== 'route' && error !== 'router') return fail(error);
     const match = matches.shift();
-    if (!match) return void res.status(204).end();
+    if (!match) {
+      if (!res.hasHeader('access-control-allow-origin'))
+        warnOnce(
+          req,
+          'A CORS preflight has reached a guard, and was allowed nothing. If you have CORS middleware, mount it before Gateweave.',
+        );
+      return void res.status(204).end();
+    }
     Object.assign(req, { params: match.params, next });
     try {
       await match.handle(req, res, next);
@@ -68,16 +80,25 @@ function* matchesOf(stack: readonly Layer[], path: string): Generator<Match> {
   }
 }
 
-/** `app.all` adds its handler once for each method. What follows a guard that was put on OPTIONS itself is meant to be protected. */
+/** A route's handlers for OPTIONS alone, and the guards that it has for OPTIONS by name. `app.all` adds its handlers once for each method. */
 function handlersOf(stack: readonly Layer[]): RequestHandler[] {
-  const isForOptionsAlone = (handle: RequestHandler): boolean =>
-    stack.every((layer) => layer.handle !== handle || layer.method === 'options');
-  const handles = stack.filter(({ method = 'options' }) => method === 'options').map(({ handle }) => handle);
-  const guard = handles.findIndex((handle) => protectionOf(handle) && isForOptionsAlone(handle));
-  return handles.filter(
-    (handle, at) =>
-      isCors(handle) || (handle.length < 4 && isForOptionsAlone(handle) && (guard < 0 || at < guard)),
-  );
+  const isWanted = ({ handle, method }: Layer): boolean => {
+    const methods = stack.filter((layer) => layer.handle === handle).map((layer) => layer.method);
+    if (isCors(handle)) return method === undefined || method === 'options';
+    if (method !== 'options' || handle.length > 3) return false;
+    return protectionOf(handle) ? !methods.includes('trace') : methods.every((one) => one === 'options');
+  };
+  return stack.filter(isWanted).map(({ handle }) => handle);
+}
+
+/** Node sends no body with a 204. A refusal must then allow nothing. */
+function dropBody(res: Response): void {
+  const unwanted =
+    res.statusCode < 300
+      ? /^(content-(type|length)|etag)$/
+      : /^(content-(type|length)$|etag$|location$|access-control-)/;
+  for (const name of res.getHeaderNames()) if (unwanted.test(name)) res.removeHeader(name);
+  res.statusCode = 204;
 }
 
 function isCors({ name }: RequestHandler): boolean {

@@ -33,8 +33,8 @@ export function hostsOf(req: Request, believeProxy = trustsProxy(req)): string[]
   return port ? [host, `${host}:${port}`] : [host];
 }
 
-/** The path that a trusted proxy has taken off the front of the URL, or else nothing. `base` is where the middleware is mounted. */
-export function prefixOf(req: Request, base = req.baseUrl): string {
+/** The path that a trusted proxy has taken off the front of the URL, or else nothing. */
+export function prefixOf(req: Request): string {
   const name = req.headers['x-forwarded-prefix'] === undefined ? 'x-script-name' : 'x-forwarded-prefix';
   const given = req.headers[name];
   if (!given) return '';
@@ -51,12 +51,12 @@ export function prefixOf(req: Request, base = req.baseUrl): string {
   }
   if (req.res && !req.res.headersSent) req.res.vary(name);
   // Some proxies name a prefix and leave it on.
-  return isUnder(base ?? '', prefix) ? '' : prefix;
+  return isUnder(req.originalUrl, prefix) ? '' : prefix;
 }
 
-/** Whether a path is another one, or lies below it. */
-export function isUnder(path: string, parent: string): boolean {
-  return `${path}/`.toLowerCase().startsWith(`${parent.replace(/\/$/, '')}/`.toLowerCase());
+/** Whether the path of a local URL is another path, or lies below it. */
+export function isUnder(url: string, parent: string): boolean {
+  return `${url.split(/[?#]/)[0]}/`.toLowerCase().startsWith(`${parent.replace(/\/$/, '')}/`.toLowerCase());
 }
 
 /** `req.ip` without the port that some proxies add, which is another for each connection. */
@@ -66,6 +66,11 @@ export function addressOf(req: Request): string | undefined {
     warnOnce(
       req,
       `The header x-forwarded-for was ignored, so throttles go by the proxy's address. ${TRUST_THE_PROXY}`,
+    );
+  else if (!req.headers['x-forwarded-for'] && (req.headers['x-real-ip'] || req.headers.forwarded))
+    warnOnce(
+      req,
+      "Throttles go by the proxy's address. Have the proxy send X-Forwarded-For, the one header that Express reads for this.",
     );
   if (ip === undefined || isIP(ip)) return ip;
   const [, bracketed, plain] = /^"?(?:\[(.*)\](?::\d+)?|(.*):\d+)"?$/.exec(ip) ?? [];

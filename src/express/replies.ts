@@ -21,9 +21,8 @@ export function replies(site: Site, options: RouterOptions = {}): RequestHandler
     const call = new MiddlewareCall(settings, '', req, res, next);
     // An application may replace `res.locals`, so the copy of an unsafe request cannot be left there.
     keepState(isSafe(req.method) ? res.locals : req, call.state);
-    if (isSafe(req.method) && !call.mayHaveLostSession) return next();
+    if (isSafe(req.method)) return next();
     call.conduct(async () => {
-      if (isSafe(req.method)) return next();
       if (mayBeReply(call) && (await openReply(call, {}))) return;
       await readOriginal(call);
       next();

@@ -2,8 +2,8 @@ import type { Request } from 'express';
 
 const PURPOSES = ['sec-purpose', 'x-sec-purpose', 'purpose', 'x-purpose', 'x-moz'];
 const PREFETCH_FLAGS = ['hx-preloaded', 'next-router-prefetch', 'x-middleware-prefetch'];
-/** A browser adds Basic, Digest, NTLM and Negotiate by itself, and never one of these. */
-const TOKEN_SCHEME = /^(bearer|dpop|token|api-?key) +\S/i;
+/** The schemes of `Authorization` that a browser sends by itself. */
+const BROWSERS_OWN = /^\s*(basic|digest|ntlm|negotiate)\b/i;
 
 /** Whether a method is one that must not change anything. */
 export function isSafe(method: string): boolean {
@@ -47,9 +47,11 @@ export function isSubresource({ headers }: Request): boolean {
 
 /** The token that the client itself has put into a header. A link or a form cannot, so there it comes from a proxy. */
 export function tokenOf(req: Request): string | undefined {
-  const { authorization, 'x-api-key': key, 'sec-fetch-mode': mode } = req.headers;
-  const token = authorization === undefined ? key : TOKEN_SCHEME.test(authorization) && authorization;
-  return token && mode !== 'no-cors' && !isNavigation(req) ? String(token) : undefined;
+  const { authorization, 'x-api-key': key, 'x-auth-token': other, 'sec-fetch-mode': mode } = req.headers;
+  const token = authorization ?? key ?? other;
+  return token && mode !== 'no-cors' && !isNavigation(req) && !BROWSERS_OWN.test(authorization ?? '')
+    ? String(token)
+    : undefined;
 }
 
 /** Whether htmx has sent the request, and will put the response into a part of its page. */

@@ -67,8 +67,6 @@ export class RequestState {
   traceId: string | undefined;
   /** Whether Gateweave has answered in place of a node. A guard further out learns here that it showed nothing. */
   intercepted = false;
-  /** Whether a middleware has found that no slow request has put an earlier session cookie back. */
-  isSessionRight = false;
   readonly request: Request;
 
   constructor(request: Request) {

@@ -1,5 +1,6 @@
 import type { Request } from 'express';
 import { digest } from '../flow/digest.js';
+import type { OpenedFlow } from '../flow/flow-seal.js';
 import type { Client } from '../model/visit.js';
 import type { Cookies } from './cookies.js';
 import { addressOf } from './proxy.js';
@@ -16,17 +17,18 @@ interface Requester {
   readonly cookies: Cookies;
   readonly settings: RouterSettings;
   readonly urlKey: string;
-  readonly identified: unknown;
 }
 
 /** Whether this is a program that sends a token, and cannot be expected to keep a cookie. */
 export function isTokenClient({ request, cookies, settings }: Requester): boolean {
-  return tokenOf(request) !== undefined && !cookies.browser && wantsJson(request, settings);
+  return (
+    tokenOf(request) !== undefined && !cookies.mayHave('gateweave.browser') && wantsJson(request, settings)
+  );
 }
 
 /** Whether this client may have met a page. It is cheap. */
 export function mayHaveFlow({ request, cookies }: Requester): boolean {
-  return cookies.mayHave('gateweave.browser') || tokenOf(request) !== undefined;
+  return cookies.mayHave('gateweave.') || tokenOf(request) !== undefined;
 }
 
 /** What a flow is sealed to: this URL and this browser. For a token's client, the flow's own `subject` does the browser's job. */
@@ -41,13 +43,16 @@ export function bindingsOf({ request, cookies, urlKey }: Requester): string[] {
   return holders.map((holder) => `${holder} ${urlKey}`);
 }
 
+/** Whether a flow was sealed for a token's client. */
+export function isForToken({ binding }: OpenedFlow): boolean {
+  return binding.startsWith(`${TOKEN_CLIENT} `);
+}
+
 /** What a visit has as `client`. An effect before a first page has to know the browser from which that page will be reloaded. */
-export function clientOf(from: Requester, isEffect: boolean): Client {
-  const { request, cookies, settings } = from;
+export function clientOf({ request, cookies, settings }: Requester, isEffect: boolean): Client {
   return {
     address: addressOf(request),
     get browser() {
-      if (from.identified && isTokenClient(from)) return digest(tokenOf(request) as string);
       const id = isEffect ? cookies.ensureBrowser(settings.flowLifetime) : cookies.browser;
       return id && digest(id);
     },

@@ -7,15 +7,16 @@ export function resend(req: Request, res: Response): void {
   // `@fastify/express` fixes this property on each request that it gets, and so cannot take one twice.
   const isFastify = Object.getOwnPropertyDescriptor(req, 'protocol')?.configurable === false;
   const listeners = (isFastify ? [] : (server?.listeners('request') ?? [])) as RequestListener[];
-  const top = outermost(req.app);
+  const top = outermost(req.app) as RequestListener;
   req.url = isFastify ? urlBehindHost(req) : req.originalUrl;
   for (const name of ['baseUrl', 'params', 'route', 'query', 'next']) Reflect.deleteProperty(req, name);
   // The server's own listeners also reach an application that is called from a function or a router, and so does not know its parent.
   for (const listener of listeners.length > 0 ? listeners : [top]) listener.call(server, req, res);
 }
 
-function outermost(app: Application & { parent?: Application }): RequestListener {
-  return app.parent ? outermost(app.parent) : (app as RequestListener);
+/** The application in which this one is mounted, and which is not mounted itself. */
+export function outermost(app: Application & { parent?: Application }): Application {
+  return app.parent ? outermost(app.parent) : app;
 }
 
 /** The host has decoded the URL before Express saw it, and guards that matched that spelling must match again. */

@@ -10,6 +10,13 @@ const LIFETIME = 10 * 60_000;
 /** Encoded, it must still fit into a cookie. */
 const LONGEST_COOKIE = 3500;
 
+/** The page that has handed a visitor off, and the paths of the log-in's own pages. */
+interface Target {
+  readonly until: number;
+  readonly url: string;
+  readonly logIn: readonly string[];
+}
+
 /**
  * Where an application's own log-in route should send the visitor next: the `returnTo` of this request's query or form, or of the page
  * that the form was on, or else the page that has just handed them off. Anything but a path on this site gives `fallback`, which is the
@@ -33,31 +40,51 @@ export function keepTargetOfHandOff(req: Request, res: Response, cookies: Cookie
   if (!opensPage(req)) return;
   onHeaders(res, () => {
     const location = redirectOf(res);
-    if (location === undefined) return;
-    const value = `${Date.now() + LIFETIME} ${url} ${location.split(/[?#]/)[0]}`;
-    if (encodeURIComponent(value).length <= LONGEST_COOKIE) cookies.set(COOKIE, value, LIFETIME);
-    else cookies.clear(COOKIE);
+    if (location !== undefined)
+      keep(cookies, { until: Date.now() + LIFETIME, url, logIn: [pathOf(location)] });
   });
 }
 
-/** Forgets the kept URL, since the visitor has opened a page of the site that is not the log-in. */
-export function dropTarget(req: Request, cookies: Cookies, url: string): void {
-  const logIn = cookies.read(COOKIE)?.split(' ')[2];
-  if (logIn === undefined || !opensPage(req)) return;
-  const path = URL.canParse(logIn) ? new URL(logIn).pathname : logIn;
-  if (!isUnder(url.split('?')[0] ?? '', path)) cookies.clear(COOKIE);
+/** Forgets the kept URL if this request shows the visitor a page that is no part of the log-in. */
+export function dropTargetIfLeft(req: Request, res: Response, cookies: Cookies, url: string): void {
+  const target = targetIn(cookies);
+  if (!target || !opensPage(req) || target.logIn.some((path) => path !== '/' && isUnder(url, path))) return;
+  onHeaders(res, () => {
+    const isPage = String(res.getHeader('content-type') ?? 'text/html').startsWith('text/html');
+    if (isPage && (res.statusCode < 300 || res.statusCode === 304)) cookies.clear(COOKIE);
+  });
 }
 
-/** The log-in route asks before it knows whether the password is right, so the URL is used up only by a redirect to it. */
+/** The log-in route asks before it knows whether the password is right. So only a redirect to the URL uses it up, and any other is a step of the log-in. */
 function keptTarget(req: Request, res: Response): string | undefined {
   const cookies = new Cookies(req, res);
-  const [until, url] = cookies.read(COOKIE)?.split(' ') ?? [];
-  if (url === undefined || !(Date.now() < Number(until))) return undefined;
+  const target = targetIn(cookies);
+  if (!target) return undefined;
   onHeaders(res, () => {
     const location = redirectOf(res);
-    if (location !== undefined && decodeLeniently(location) === decodeLeniently(url)) cookies.clear(COOKIE);
+    if (location === undefined) return;
+    if (decodeLeniently(location) === decodeLeniently(target.url)) cookies.clear(COOKIE);
+    else keep(cookies, { ...target, logIn: [...new Set([...target.logIn, pathOf(location)])] });
   });
-  return url;
+  return target.url;
+}
+
+function keep(cookies: Cookies, { until, url, logIn }: Target): void {
+  const value = [until, url, ...logIn].join(' ');
+  if (encodeURIComponent(value).length <= LONGEST_COOKIE) cookies.set(COOKIE, value, until - Date.now());
+  else cookies.clear(COOKIE);
+}
+
+function targetIn(cookies: Cookies): Target | undefined {
+  const [until, url, ...logIn] = cookies.read(COOKIE)?.split(' ') ?? [];
+  const left = Number(until) - Date.now();
+  return url !== undefined && left > 0 && left <= 2 * LIFETIME
+    ? { until: Number(until), url, logIn }
+    : undefined;
+}
+
+function pathOf(location: string): string {
+  return URL.canParse(location) ? new URL(location).pathname : (location.split(/[?#]/)[0] as string);
 }
 
 function redirectOf(res: Response): string | undefined {

@@ -29,7 +29,6 @@ import type { MiddlewareCall } from './middleware-call.js';
 import { NOTICES, Refusal } from './refusal.js';
 import { isSafe, isSpeculative } from './request-kinds.js';
 import { bindingFor, isTokenClient } from './requester.js';
-import { dropTarget } from './return-to.js';
 import { type Handler, runHandler } from './run-handler.js';
 import { cookieNotSent } from './session.js';
 
@@ -51,7 +50,6 @@ export async function runNode(
   if (state.reply || !isSafe(req.method))
     refuseForgery(req, settings.trustedOrigins, state.reply !== undefined);
   letFormsNameOrigin(req, call.response);
-  if (cookies.mayHave('gateweave.return')) dropTarget(req, cookies, call.url);
   if (woven.hasRules) call.keepPrivate();
   if (woven.hasEffects && isSpeculative(req)) throw new Refusal(NOTICES.speculative);
   const identifying = call.identify();

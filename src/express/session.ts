@@ -2,26 +2,16 @@ import { promisify } from 'node:util';
 import type { Request } from 'express';
 import type { Session } from 'express-session';
 import { digest, randomId } from '../flow/digest.js';
-import { dropOldest } from '../flow/memory-flows.js';
 import type { SessionMarks } from '../flow/request-flow.js';
 import { toList } from '../model/statechart.js';
 import type { SessionPort } from '../run/session.js';
 import { usingStore } from '../run/store-failure.js';
 import { NOTHING } from '../run/visit-state.js';
 import { statedIn } from '../weave/stated.js';
-import type { Cookies } from './cookies.js';
+import { isEnded, markEnded } from './ended-sessions.js';
 import { NOTICES, Refusal } from './refusal.js';
 import { tokenOf } from './request-kinds.js';
 import type { RouterSettings } from './router-options.js';
-import {
-  dropRenewal,
-  giveRenewal,
-  isProved,
-  proofOf,
-  type RenewalProof,
-  readRenewal,
-  renewalOf,
-} from './session-renewal.js';
 
 type Values = Readonly<Record<string, unknown>>;
 
@@ -32,15 +22,10 @@ interface Stored {
   readonly logOn: string | undefined;
   /** Who has logged on. */
   readonly subject?: string | undefined;
-  readonly renewal?: RenewalProof | undefined;
   readonly values: Values;
 }
 
-type SessionData = Parameters<Request['sessionStore']['set']>[1] & { gateweave?: Stored };
-
-// A request that was under way at log-off can write the whole old session back. These ids stay ended.
-const ended = new Set<string>();
-const ENDED_CAPACITY = 10_000;
+type SessionData = Parameters<Request['sessionStore']['set']>[1];
 
 /** The error for a session cookie that express-session will not send. */
 export function cookieNotSent(): Error {
@@ -49,17 +34,21 @@ export function cookieNotSent(): Error {
   );
 }
 
+function noSession(): Error {
+  return new Error(
+    "Gateweave needs express-session, and this request has no session of that package. Run `npm install express-session`, and put app.use(session({ secret, resave: false, saveUninitialized: false })) before the router. If it is there already, check its cookie's path and that its store is connected.",
+  );
+}
+
 /** A visit's session, on express-session. Each change is saved before it resolves. */
 export class HttpSession implements SessionPort {
   readonly #req: Request;
-  readonly #cookies: Cookies;
   readonly #settings: RouterSettings;
   /** What stands for the session of a token's client, where there is none. It lasts for this request. */
   #unsaved: Values | undefined;
 
-  constructor(req: Request, cookies: Cookies, settings: RouterSettings) {
+  constructor(req: Request, settings: RouterSettings) {
     this.#req = req;
-    this.#cookies = cookies;
     this.#settings = settings;
   }
 
@@ -81,7 +70,7 @@ export class HttpSession implements SessionPort {
 
   /** Whether the cookie is secure and the request, as Express sees it, is not. */
   get mayLoseCookie(): boolean {
-    return this.#req.session?.cookie.secure === true && !this.#req.secure;
+    return this.#req.session?.cookie?.secure === true && !this.#req.secure;
   }
 
   read(): Values {
@@ -117,53 +106,38 @@ export class HttpSession implements SessionPort {
 
   async end(): Promise<void> {
     await this.#regenerate();
-    dropRenewal(this.#cookies);
   }
 
   /** Takes over the session that an identical request has just started, and says whether that still exists. */
-  async adopt(id: string, isWanted = (_data: SessionData): boolean => true): Promise<boolean> {
+  async adopt(id: string): Promise<boolean> {
     const { sessionStore } = this.#req;
     const data = await this.#fetch(id);
-    if (!data || !isWanted(data)) return false;
+    if (!data) return false;
     this.#req.sessionID = id;
     sessionStore.createSession(this.#req, data);
     return true;
   }
 
-  /** Takes over this browser's renewed session, if a slow request has put an earlier cookie back. It says whether it did. */
-  async recover(): Promise<boolean> {
-    const renewal = readRenewal(this.#cookies);
-    if (renewal) {
-      if (renewal.id === this.#req.sessionID || !renewal.earlierIds.some((id) => this.#isInCookie(id)))
-        return false;
-      if (await this.adopt(renewal.id, (data) => isProved(renewal, data.gateweave?.renewal))) return true;
-    }
-    dropRenewal(this.#cookies);
-    return false;
-  }
-
   get #session(): Session & { gateweave?: Stored } {
     const { session } = this.#req;
     if (typeof session?.regenerate === 'function') return session;
-    throw new Error(
-      "Gateweave needs express-session, and this request has no session. Run `npm install express-session`, and put app.use(session({ secret, resave: false, saveUninitialized: false })) before the router. If it is there already, check its cookie's path and that its store is connected.",
-    );
+    throw noSession();
   }
 
   get #stored(): Stored | undefined {
     // An application that identifies its visitors by itself needs a session only once something is to be kept in it.
     if (!this.isPresent && this.#settings.identify) return undefined;
     const stored = this.#session.gateweave;
-    return stored?.format === 1 && !ended.has(this.#req.sessionID) ? stored : undefined;
+    return stored?.format === 1 && !isEnded(this.#req.sessionID) ? stored : undefined;
   }
 
   async #replace(others: object, stored: Omit<Stored, 'format'>): Promise<void> {
+    // Another session middleware may have been given a `regenerate` that does nothing.
+    if (!this.#req.sessionStore) throw noSession();
     // With the header, express-session's own `proxy` option may still let the cookie out.
     if (this.mayLoseCookie && !this.#req.headers['x-forwarded-proto']) throw cookieNotSent();
-    const oldId = this.#cameInCookie ? this.#req.sessionID : undefined;
     await this.#regenerate();
-    const renewal = oldId === undefined ? undefined : renewalOf(this.#cookies, oldId, this.#req.sessionID);
-    const gateweave: Stored = { format: 1, ...stored, renewal: renewal && proofOf(renewal) };
+    const gateweave: Stored = { format: 1, ...stored };
     const session = Object.assign(this.#session, others, { gateweave });
     try {
       await usingStore(promisify(session.save.bind(session)));
@@ -172,24 +146,17 @@ export class HttpSession implements SessionPort {
       Reflect.deleteProperty(this.#req, 'session');
       throw error;
     }
-    if (renewal) giveRenewal(this.#cookies, renewal);
   }
 
   async #regenerate(): Promise<void> {
     const session = this.#session;
-    if (this.#cameInCookie) {
-      dropOldest(ended, ENDED_CAPACITY);
-      ended.add(this.#req.sessionID);
-    }
+    if (this.#cameInCookie) markEnded(this.#req.sessionID);
     await usingStore(promisify(session.regenerate.bind(session)));
   }
 
   get #cameInCookie(): boolean {
-    return this.isPresent && this.#isInCookie(this.#req.sessionID);
-  }
-
-  #isInCookie(id: string): boolean {
-    return this.#req.headers.cookie?.includes(encodeURIComponent(id)) ?? false;
+    const { headers, sessionID } = this.#req;
+    return this.isPresent && (headers.cookie?.includes(encodeURIComponent(sessionID)) ?? false);
   }
 
   async #hasEnded(): Promise<boolean> {
@@ -198,6 +165,6 @@ export class HttpSession implements SessionPort {
 
   async #fetch(id: string): Promise<SessionData | null | undefined> {
     const { sessionStore } = this.#req;
-    return ended.has(id) ? undefined : usingStore(() => promisify(sessionStore.get.bind(sessionStore))(id));
+    return isEnded(id) ? undefined : usingStore(() => promisify(sessionStore.get.bind(sessionStore))(id));
   }
 }

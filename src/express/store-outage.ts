@@ -3,6 +3,7 @@ import type { Problem } from '../model/visit.js';
 import { StoreUnavailable } from '../run/store-failure.js';
 import type { ChallengeSettings } from './challenge.js';
 import { NOTICES } from './refusal.js';
+import { outermost } from './resend.js';
 import { hasBegun } from './response-progress.js';
 import { beginProblem, sendAsJson, wantsJson } from './send-problem.js';
 
@@ -18,7 +19,8 @@ export function reportOutage(error: StoreUnavailable): Problem {
  * If `store.sessions` fails, express-session hands the error to Express before any of Gateweave's middleware runs, and Express answers in
  * HTML. So an error handler goes last in the application, where it gets only what the application's own have passed on.
  */
-export function answerOutagesInJson({ app }: Request, settings: ChallengeSettings): void {
+export function answerOutagesInJson(first: Request, settings: ChallengeSettings): void {
+  const app = outermost(first.app);
   if (watched.has(app)) return;
   watched.add(app);
   app.use(function gateweave(error: unknown, req: Request, res: Response, next: NextFunction) {

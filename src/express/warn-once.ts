@@ -1,4 +1,6 @@
 import type { Request } from 'express';
+import type { Problem } from '../model/visit.js';
+import { Refusal } from './refusal.js';
 
 const given = new WeakMap<object, Set<string>>();
 
@@ -8,4 +10,10 @@ export function warnOnce({ app }: Request, warning: string): void {
   if (known.has(warning)) return;
   given.set(app, known.add(warning));
   console.warn(`Gateweave: ${warning}`);
+}
+
+/** A refusal that a wrong setting may have caused. Its page and, once, the log say how to put that right. */
+export function refusalWithFix(req: Request, notice: Problem, fix: string): Refusal {
+  warnOnce(req, `A request was refused with "${notice.title}". ${fix}`);
+  return new Refusal({ ...notice, detail: `${notice.detail}\n\nFor whoever runs this site: ${fix}` });
 }

@@ -16,10 +16,11 @@ const [SALT_SIZE, TAG_SIZE] = [24, 16];
 /** Each flow has a key of its own, so one nonce serves all, however many a flood of requests asks for. */
 const NONCE = Buffer.alloc(12);
 
-/** A flow, and the seal whose store it belongs to. */
+/** A flow, the seal whose store it belongs to, and the binding that has opened it. */
 export interface OpenedFlow {
   readonly flow: RequestFlow;
   readonly seal: FlowSeal;
+  readonly binding: string;
 }
 
 /** Whether a sealed flow says that it keeps a request. Anybody can write that, so it only chooses a message. */
@@ -64,7 +65,7 @@ export class FlowSeal {
     for (const seal of this.#seals.values()) {
       for (const binding of bindings) {
         const flow = await seal.#decrypt(sealed, binding);
-        if (flow) return { flow, seal };
+        if (flow) return { flow, seal, binding };
       }
     }
     return undefined;

@@ -55,6 +55,8 @@ export interface RequestFlow extends SessionMarks {
   readonly page: { readonly name: string; readonly events: readonly string[] } | undefined;
   /** The names of the fields that the application has added to the page's form. */
   readonly hiddenNames?: readonly string[];
+  /** The page from which htmx has sent the request, if it has. */
+  readonly htmxPage?: string | undefined;
   readonly parts: readonly Part[];
   /** The original request's content and conditional headers. */
   readonly headers: Readonly<Record<string, string | string[] | undefined>>;

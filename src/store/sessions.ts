@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import type { Request } from 'express';
 import { type SessionData, Store } from 'express-session';
 import { usingStore } from '../run/store-failure.js';
 import { prepared } from './prepared.js';
@@ -8,12 +9,12 @@ import type { Database } from './schema.js';
 const IDLE_LIFETIME = 24 * 60 * 60_000;
 /** How long a destroyed session's id stays unusable. */
 const TOMBSTONE_LIFETIME = 60 * 60_000;
-const MOST_LIFETIMES = 1000;
+/** express-session's own arithmetic moves a maxAge by a millisecond now and then. */
+const DRIFT = 100;
 
-interface Lifetime {
-  readonly expiresAt: number;
-  readonly maxAge: number | null | undefined;
-}
+/** How long a session was to last when it was read. It is no part of what is stored. */
+const READ = Symbol('lifetime');
+type Read = { [READ]?: { readonly expiresAt: number; readonly maxAge: number | null | undefined } };
 
 type Done = (error?: unknown) => void;
 
@@ -21,8 +22,6 @@ type Done = (error?: unknown) => void;
 export class SessionStore extends Store {
   readonly #db: Database;
   readonly #select: (key: string, now: number) => Promise<{ data: string | null; expires_at: number }[]>;
-  /** The lifetimes of sessions that were just read, so that `touch` need not ask for them. */
-  readonly #lifetimes = new Map<string, Lifetime>();
 
   constructor(db: Database) {
     super();
@@ -42,17 +41,18 @@ export class SessionStore extends Store {
       const [row] = await this.#select(toKey(sid), Date.now());
       if (!row?.data) return null;
       const [session, expiresAt] = [JSON.parse(row.data), Number(row.expires_at)];
-      // A touch moves only the row's expiry.
-      if (session.cookie?.expires) session.cookie.expires = new Date(expiresAt).toISOString();
-      if (this.#lifetimes.size >= MOST_LIFETIMES) this.#lifetimes.clear();
-      this.#lifetimes.set(sid, { expiresAt, maxAge: session.cookie?.originalMaxAge });
-      return session;
+      return Object.defineProperty(session, READ, {
+        value: { expiresAt, maxAge: session.cookie?.originalMaxAge },
+      });
     };
     usingStore(read).then((session) => done(null, session), done);
   }
 
+  override createSession(req: Request, data: SessionData & Read): ReturnType<Store['createSession']> {
+    return Object.defineProperty(super.createSession(req, data), READ, { value: data[READ] });
+  }
+
   set(sid: string, session: SessionData, done?: Done): void {
-    this.#lifetimes.delete(sid);
     finish(done, () => {
       const values = { data: JSON.stringify(session), expires_at: expiryOf(session) };
       return this.#db
@@ -65,29 +65,27 @@ export class SessionStore extends Store {
     });
   }
 
-  override touch(sid: string, session: SessionData, done?: Done): void {
-    const [known, expiresAt] = [this.#lifetimes.get(sid), expiryOf(session)];
+  override touch(sid: string, session: SessionData & Read, done?: Done): void {
+    const [read, expiresAt] = [session[READ], expiryOf(session)];
+    const keepsMaxAge = read !== undefined && isSame(read.maxAge, session.cookie?.originalMaxAge);
     // Lengthening the lifetime by less than this is not worth a write to disk.
-    const slack = Math.round(Math.min(60_000, (expiresAt - Date.now()) / 100));
-    const hasSameMaxAge = known !== undefined && known.maxAge === session.cookie?.originalMaxAge;
-    if (hasSameMaxAge && known.expiresAt <= expiresAt && known.expiresAt >= expiresAt - slack) {
+    const slack = Math.min(60_000, (expiresAt - Date.now()) / 100);
+    if (keepsMaxAge && read.expiresAt <= expiresAt + DRIFT && read.expiresAt >= expiresAt - slack) {
       done?.();
       return;
     }
-    this.#lifetimes.delete(sid);
     finish(done, async () => {
-      const living = this.#db
+      const [row] = await this.#select(toKey(sid), Date.now());
+      if (!row?.data) return;
+      const stored = JSON.parse(row.data);
+      // A slow request must not take back a maxAge that another has set meanwhile, nor any value.
+      if (keepsMaxAge && !isSame(read.maxAge, stored.cookie?.originalMaxAge)) return;
+      await this.#db
         .updateTable('gateweave_sessions')
+        .set({ data: JSON.stringify({ ...stored, cookie: session.cookie }), expires_at: expiresAt })
         .where('id', '=', toKey(sid))
-        .where('data', 'is not', null)
-        .where('expires_at', '>', Date.now());
-      // The next request takes its maxAge from the stored cookie. What another request has saved meanwhile must stay.
-      const [row] = hasSameMaxAge ? [] : await this.#select(toKey(sid), Date.now());
-      if (row?.data) {
-        const data = JSON.stringify({ ...JSON.parse(row.data), cookie: session.cookie });
-        await living.set({ data }).where('data', '=', row.data).execute();
-      }
-      await living.set({ expires_at: expiresAt }).execute();
+        .where('data', '=', row.data)
+        .execute();
     });
   }
 
@@ -101,6 +99,10 @@ export class SessionStore extends Store {
 
 function finish(done: Done | undefined, work: () => Promise<unknown>): void {
   usingStore(work).then(() => done?.(), done ?? console.error);
+}
+
+function isSame(maxAge: number | null | undefined, other: number | null | undefined): boolean {
+  return Math.abs((maxAge ?? IDLE_LIFETIME) - (other ?? IDLE_LIFETIME)) <= DRIFT;
 }
 
 function toKey(sid: string): string {

@@ -25,8 +25,9 @@ async function handedOff() {
   own.deserializeUser((user, done) => done(null, user));
   const app = express().use(sessions(), own.session(), router(site, { identify: (req) => req.user }));
   app.post('/login', express.urlencoded(), (req, res, next) =>
-    own.authenticate('local', { successRedirect: returnTo(req), failureRedirect: '/login' })(req, res, next),
+    own.authenticate('local', { successRedirect: returnTo(req), failureRedirect: '/failed' })(req, res, next),
   );
+  app.get(['/failed', '/about'], (req, res) => res.send(req.path));
   const client = new Client(await listen(app));
   await client.get('/reports/1?q=a%20b');
   const logIn = (password = 'right', options = {}) =>
@@ -37,7 +38,7 @@ async function handedOff() {
 describe('the target of a hand-off', () => {
   test('survives a wrong password, with no Referer', async () => {
     const { logIn } = await handedOff();
-    expect((await logIn('wrong')).text).toBe('log in');
+    expect((await logIn('wrong')).text).toBe('/failed');
     expect(await logIn()).toMatchObject({ path: '/reports/1?q=a%20b', text: 'report' });
   });
 
@@ -56,9 +57,9 @@ describe('the target of a hand-off', () => {
     expect((await late.logIn()).path).toBe('/');
   });
 
-  test('is dropped by opening another page, and replaced by another hand-off', async () => {
+  test.each(['/', '/about'])('is dropped by opening %s, and replaced by another hand-off', async (path) => {
     const [left, other] = [await handedOff(), await handedOff()];
-    await Promise.all([left.client.get('/'), other.client.get('/reports/2')]);
+    await Promise.all([left.client.get(path), other.client.get('/reports/2')]);
     expect([(await left.logIn()).path, (await other.logIn()).path]).toEqual(['/', '/reports/2']);
   });
 

@@ -72,8 +72,13 @@ describe.each([
     ({ app, protect, handler }) => app.use(protect).all('/api/docs/:id', handler),
     ({ app, protect, handler }) => app.use(protect).route('/api/docs/:id').get(handler).options(handler),
     ({ app, protect, handler }) => app.options('/api/docs/:id', protect, handler),
+    ({ app, protect, handler }) => app.route('/api/docs/:id').get(protect, allow).options(protect, handler),
+    ({ app, protect, handler }) => app.options('/api/docs/:id', protect).options('/api/docs/:id', handler),
     ({ app, protect, handler }) => app.use(protect).options('/other', handler),
+    ({ app, protect }) =>
+      app.use(protect).options('/api/docs/:id', (req, res) => allow(req, res.status(409))),
   ])('allows nothing where there is no such handler: case %#', async (arrange) => {
+    vi.spyOn(console, 'warn').mockImplementation(() => {});
     expect(await preflight(arrange)).toEqual([204, undefined, '']);
   });
 

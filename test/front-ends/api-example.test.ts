@@ -47,7 +47,7 @@ test("the manual's API answers each kind of token as its table says", async () =
   expect(await answer('GET', '/api/tasks', reader)).toEqual([200, undefined, { 1: 'Order paper' }]);
 });
 
-test("the manual's front end enrols and completes a step-up, with no cookie", async () => {
+test("the manual's front end enrols and completes a step-up, with no session", async () => {
   const profile = await newProfile(await startExample());
   const tab = await profile.newPage();
   await tab.goto('/');
@@ -65,6 +65,7 @@ test("the manual's front end enrols and completes a step-up, with no cookie", as
   await submit(phone.generate());
   await click('continue');
   await sees('{"deleted":true}');
+  await profile.clearCookies();
   await click('Delete');
   await sees('Enter your code');
   await submit('12345');

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { logOn, useChromium } from '../support/chromium.js';
+import { audit, logOn, useChromium } from '../support/chromium.js';
 import { arrivesAt, openSite, SCRIPTS } from './site.js';
 
 const newProfile = useChromium();
@@ -65,6 +65,7 @@ describe.each(['htmx 2', 'htmx 4'])('under %s', (version) => {
     await click('Wipe');
     await arrivesAt(tab, 'Sure?');
     expect([await tab.locator('#box').count(), shown]).toEqual([0, []]);
+    await audit(tab, `question-under-${version.replace(' ', '-')}`);
     await click('Accept');
     await arrivesAt(tab, 'Wipe');
   });

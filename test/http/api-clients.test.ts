@@ -113,11 +113,14 @@ describe('a request from another origin', () => {
   test('passes with a token alone', async () => {
     const { as } = await api();
     expect((await patch(as('ann.1'), elsewhere)).status).toBe(200);
-    expect((await patch(as(), { ...elsewhere, 'x-api-key': 'ann.1' })).status).toBe(200);
+    expect(
+      (await patch(as(), { ...elsewhere, authorization: 'JWT ann.1', cookie: 'gateweave.browser=1' })).status,
+    ).toBe(200);
   });
 
   test.each([
-    { cookie: 'sid=1' },
+    { cookie: 'gateweave.browser=1; sid=1' },
+    { 'x-pomerium-jwt-assertion': 'x' },
     { authorization: 'Basic ann.1' },
     { authorization: 'Negotiate ann.1', 'x-api-key': 'ann.1' },
     { 'x-forwarded-user': 'ann' },
@@ -129,6 +132,16 @@ describe('a request from another origin', () => {
     expect((await patch(as('ann.1'), { ...elsewhere, ...ambient })).status).toBe(403);
     expect(show).not.toHaveBeenCalled();
   });
+});
+
+test('an API key, which a gateway may add, excuses no other origin, but needs no cookie for a flow', async () => {
+  const { as, show } = await api(({ contains }) => [confirm({ title: 'Sure?', text: 'Really.', contains })]);
+  const client = as(undefined, { 'x-api-key': 'ann.1' });
+  expect([(await patch(client, { origin: 'https://app.example' })).json.title, show.mock.calls]).toEqual([
+    'Request from another site',
+    [],
+  ]);
+  expect((await client.reply(await patch(client), 'accept')).status).toBe(200);
 });
 
 describe('a flow with neither cookies nor sessions', () => {
@@ -152,7 +165,7 @@ describe('a flow with neither cookies nor sessions', () => {
     const asked = await patch(as('ann.1'));
     const statuses = [];
     for (const token of ['expired', 'bob.1', undefined])
-      statuses.push((await as(token).reply(asked, 'accept')).status);
+      statuses.push((await as(token, { accept: 'text/html' }).reply(asked, 'accept')).status);
     expect(statuses).toEqual([401, 409, 400]);
     expect(show).not.toHaveBeenCalled();
     expect((await as('ann.2').reply(asked, 'accept')).json).toEqual({
@@ -174,8 +187,10 @@ describe('a flow with neither cookies nor sessions', () => {
       ...asks({ contains }),
     ]);
     const client = as('ann.1');
-    const { key } = (await client.get('/task')).json.data;
-    const codes = await client.reply(await client.get('/task'), 'submit', {
+    const [copied, offer] = [await client.get('/task'), await client.get('/task')];
+    const { key } = offer.json.data;
+    expect(copied.json.data.key, 'what a copy of the token is offered').not.toBe(key);
+    const codes = await client.reply(offer, 'submit', {
       code: new TOTP({ secret: key }).generate(),
     });
     await client.reply(codes, 'continue');
@@ -226,7 +241,7 @@ describe('while the store is down, a JSON client gets JSON', () => {
   ])('from express-session, on Express %i', async (_version, make) => {
     const store = await temporaryStore();
     const { site, shown } = shop(store);
-    const app = make().use(sessions({ store: store.sessions }), router(site, { store }));
+    const app = make().use(sessions({ store: store.sessions }), make().use(router(site, { store })));
     const client = new Client(await listen(app), { accept: 'application/json' });
     await client.logOn('/free');
     await store.close();

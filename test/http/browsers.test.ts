@@ -1,6 +1,7 @@
 import { node } from 'gateweave';
-import { confirm } from 'gateweave/aspects';
+import { confirm, stepUp } from 'gateweave/aspects';
 import { describe, expect, test, vi } from 'vitest';
+import { enrol } from '../support/codes.js';
 import { appOf, Client, listen, open } from '../support/http.js';
 import { asksToConfirm, credentials, openShop, shop } from '../support/shop.js';
 import { siteOf } from '../support/sites.js';
@@ -84,6 +85,74 @@ test.each([
     );
   },
 );
+
+test("under a strict session, a link from another site leaves the browser's id alone", async () => {
+  const { client } = await openShop(undefined, { cookie: { sameSite: 'strict' } });
+  const waiting = await client.get('/free');
+  const arrival = client.other({ 'sec-fetch-site': 'cross-site' });
+  const linked = await arrival.get('/items/1');
+  for (const [name, value] of arrival.cookies) client.cookies.set(name, value);
+  expect([...arrival.cookies.keys()]).toEqual([expect.stringMatching(/^gateweave.first/)]);
+  expect((await client.reply(linked, 'submit', credentials)).path).toBe('/items/1');
+  expect((await client.reply(waiting, 'submit', credentials)).status).toBe(200);
+});
+
+describe('a request of htmx', () => {
+  const headers = { 'hx-request': 'true', 'hx-current-url': 'http://shop.example/desk' };
+
+  test('does not send a later visit back to its page, if its log-on was abandoned', async () => {
+    const { client } = await openShop();
+    await client.get('/items/1', { headers });
+    await client.logOn('/free');
+    expect((await client.get('/items/1')).path).toBe('/items/1');
+  });
+
+  test('shows its node in the end, where each request needs a code', async () => {
+    const { client, site } = await openShop((store) => ({ free }) => [
+      stepUp({ store, issuer: 'Tests', maxAge: 0, contains: [free] }),
+    ]);
+    const { recoveryCodes } = await enrol(site, 'Free');
+    await client.logOn('/items/1');
+    const paths = [];
+    for (const code of recoveryCodes.slice(0, 2)) {
+      const page = await client.get((await client.get('/free', { headers })).headers['hx-redirect']);
+      paths.push((await client.reply(page, 'submit', { code })).path);
+    }
+    expect(paths).toEqual(['/desk', '/free']);
+  });
+
+  test.each([
+    [(res) => res.set('HX-Redirect', '/done').sendStatus(204), 303, '/done'],
+    [(res) => res.send(''), 303, '/desk'],
+    [(res) => res.send('a key that is shown once'), 200, undefined],
+  ])(
+    'does not leave the visitor at the question, if its handler answers with nothing: case %#',
+    async (answer, status, location) => {
+      const note = node('Note', { path: '/notes', methods: ['POST'], show: (_req, res) => answer(res) });
+      const client = await open(siteOf([note], asksToConfirm({ note })), {});
+      const page = await client.post('/notes', {}, { headers });
+      const done = await client.reply(
+        page,
+        'accept',
+        {},
+        { follow: false, headers: { 'sec-fetch-mode': 'navigate' } },
+      );
+      expect([done.status, done.headers.location]).toEqual([status, location]);
+    },
+  );
+
+  test('keeps the form of an anonymous visitor who only has to confirm it', async () => {
+    const note = node('Note', {
+      path: '/notes',
+      methods: ['POST'],
+      show: (req, res) => res.send(req.body.text),
+    });
+    const client = await open(siteOf([note], asksToConfirm({ note })));
+    const page = await client.post('/notes', { text: 'typed' }, { headers });
+    expect([page.status, page.headers['hx-retarget']]).toEqual([202, 'body']);
+    expect((await client.reply(page, 'accept')).text).toBe('typed');
+  });
+});
 
 describe('hidden fields', () => {
   const page = node('Page', { path: '/page', show: vi.fn() });

@@ -5,7 +5,7 @@ import { guard, returnTo, router } from 'gateweave/express';
 import { describe, expect, test, vi } from 'vitest';
 import { appOf, byHeader, Client, listen, sessions } from '../support/http.js';
 import { credentials, shop } from '../support/shop.js';
-import { gate, siteOf } from '../support/sites.js';
+import { gate, question, siteOf } from '../support/sites.js';
 import { temporaryStore } from '../support/stores.js';
 
 async function behindProxy(headers, trust = 1) {
@@ -23,7 +23,7 @@ describe('a prefix that a proxy takes off', () => {
     [{ 'x-forwarded-prefix': '/app' }, '/app'],
     [{ 'x-forwarded-prefix': '/app/' }, '/app'],
     [{ 'x-forwarded-prefix': '/a, /b%20c' }, '/a/b%20c'],
-    [{ 'x-forwarded-prefix': '/free' }, '/free'],
+    [{ 'x-forwarded-prefix': '/fre' }, '/fre'],
     [{ 'x-forwarded-prefix': '/' }, ''],
     [{ 'x-script-name': '/app' }, '/app'],
     ...[
@@ -61,6 +61,14 @@ describe('a prefix that a proxy takes off', () => {
     expect([page.form.action, page.headers.vary]).toEqual(['/app/free', 'x-forwarded-prefix']);
   });
 
+  test('is not doubled for a guarded route that has it in its own path', async () => {
+    const page = node('Page', {});
+    const protect = guard(siteOf([page], [question('Asks', [page])]), page);
+    const app = express().set('trust proxy', 1).use(sessions()).all('/app/page', protect);
+    const client = new Client(await listen(app), { 'x-forwarded-prefix': '/app' });
+    expect((await client.get('/app/page')).form.action).toBe('/app/page');
+  });
+
   test.each(['/login', '/app/login'])('leads to the log-in route %s and back', async (handOff) => {
     const report = node('Report', {});
     const site = siteOf([report], [accessControl({ handOff, contains: [report] })]);
@@ -77,6 +85,17 @@ describe('a prefix that a proxy takes off', () => {
       (await client.get('/report', { headers: { accept: 'application/json' } })).json.data.logOnUrl,
     ).toBe('/app/login');
   });
+});
+
+test("a form that comes over HTTPS without its cookie names a proxy's cookie path, and the log does once", async () => {
+  const { client, warn, shown } = await behindProxy({ 'x-forwarded-proto': 'https' });
+  for (const _ of [1, 2]) {
+    const { text } = await client
+      .other(client.headers)
+      .reply(await client.get('/free'), 'submit', credentials);
+    expect(text).toContain('proxy_cookie_path');
+  }
+  expect([warn.mock.calls, shown]).toEqual([[[expect.stringContaining('proxy_cookie_path')]], []]);
 });
 
 describe("a client's address", () => {

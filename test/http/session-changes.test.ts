@@ -6,88 +6,91 @@ import { passwordChange, registration } from 'gateweave/nodes';
 import { describe, expect, test, vi } from 'vitest';
 import { MINUTE, stopClock } from '../support/clock.js';
 import { enrol } from '../support/codes.js';
-import { Client, listen, sessions } from '../support/http.js';
+import { Client, listen, reportErrors, sessions } from '../support/http.js';
 import { asksForCode, credentials, shop } from '../support/shop.js';
 import { siteOf } from '../support/sites.js';
 import { temporaryStore, users, usersWith } from '../support/stores.js';
 
-describe('under rolling sessions, a slow request that outlasts', () => {
-  /** The slow route stands before Gateweave, on a second server. */
+describe.each([
+  ["express-session's memory", () => undefined],
+  ['our store', (store) => store.sessions],
+])('with rolling sessions in %s, a slow request that outlasts', (_name, sessionsIn) => {
+  /** The slow route stands before Gateweave, which never sees its request. */
   async function slowShop(options = {}) {
     const store = await temporaryStore();
-    const { site, shown } = shop(store, { inner: asksForCode(store) });
-    const rolling = () =>
-      sessions({ store: store.sessions, rolling: true, cookie: { maxAge: 600 * MINUTE }, ...options });
+    const { site } = shop(store, { inner: asksForCode(store) });
     const held = [];
-    const client = new Client(await listen(express().use(rolling(), router(site, { store }))));
-    const second = new Client(await listen(express().use(rolling(), (_req, res) => held.push(res))));
-    second.cookies = client.cookies;
+    const app = express().use(
+      sessions({ store: sessionsIn(store), rolling: true, cookie: { maxAge: 600 * MINUTE }, ...options }),
+    );
+    app.get('/slow', (req, res) => held.push(() => res.send(String(++req.session.count))));
+    const client = new Client(await listen(app.use(router(site, { store }))));
     async function during(work) {
-      const before = client.cookies.get('connect.sid');
-      const slow = second.get('/slow');
+      const slow = client.get('/slow');
       await vi.waitFor(() => expect(held).toHaveLength(1));
       await work();
-      held.pop().end();
-      await slow;
-      expect(client.cookies.get('connect.sid'), 'the earlier cookie is back').toBe(before);
+      held.pop()();
+      return slow;
     }
-    const { app } = await enrol(site, 'Free');
-    const stepUp = async () => client.reply(await client.get('/free'), 'submit', { code: app.generate() });
-    return { client, shown, during, stepUp };
+    const { app: phone } = await enrol(site, 'Free');
+    const stepUp = async () => client.reply(await client.get('/free'), 'submit', { code: phone.generate() });
+    return { client, during, stepUp };
   }
 
-  test('a step-up leaves the visitor logged on and verified, for a form too', async () => {
+  test('a step-up leaves the visitor logged on and verified', async () => {
     const { client, during, stepUp } = await slowShop();
     await client.logOn('/items/1');
     await during(stepUp);
-    const again = await client.post('/notes', { text: 'x' }, { follow: false });
-    expect([again.status, again.headers.location]).toEqual([307, '/notes']);
-    expect((await client.get('/free', { follow: false })).status).toBe(200);
-  });
-
-  test('a log-on and a step-up does so too', async () => {
-    const { client, during, stepUp } = await slowShop({ saveUninitialized: true });
-    await client.get('/');
-    await during(() => client.logOn('/items/1').then(stepUp));
     expect((await client.get('/free')).status).toBe(200);
   });
 
-  test('a step-up and a log-off brings nothing back', async () => {
-    const { client, during, stepUp, shown } = await slowShop();
-    await client.logOn('/items/1');
-    const copy = client.other();
-    await during(async () => {
-      await stepUp();
-      copy.cookies = new Map(client.cookies);
-      await client.post('/logoff');
-    });
-    copy.cookies.set('connect.sid', client.cookies.get('connect.sid'));
-    expect([(await client.get('/free')).status, (await copy.get('/free')).status, shown]).toEqual([
-      401,
-      401,
-      ['item 1', 'free'],
-    ]);
+  test('a log-on does so too', async () => {
+    const { client, during } = await slowShop({ saveUninitialized: true });
+    await client.get('/');
+    await during(() => client.logOn('/items/1'));
+    expect((await client.get('/items/1')).status).toBe(200);
   });
 
-  test('a step-up helps nobody who has only the ids, or comes an hour later', async () => {
-    const wait = stopClock();
-    const { client, during, stepUp, shown } = await slowShop();
+  test('no change of session still rolls the cookie', async () => {
+    const { client, during } = await slowShop();
     await client.logOn('/items/1');
-    await during(stepUp);
-    const real = JSON.parse(Buffer.from(client.cookies.get('gateweave.renewed'), 'base64url'));
-    const statusWith = async (changes) => {
-      const other = new Client(client.origin, {}, client.cookies);
-      other.cookies.set(
-        'gateweave.renewed',
-        Buffer.from(JSON.stringify({ ...real, ...changes })).toString('base64url'),
-      );
-      return (await other.get('/items/2')).status;
-    };
-    for (const changes of [{ secret: 'guess' }, { secret: undefined }, { earlierIds: 'x' }, { format: 2 }])
-      expect(await statusWith(changes)).toBe(401);
-    wait(60 * MINUTE);
-    expect([await statusWith({ until: Date.now() + MINUTE }), shown]).toEqual([401, ['item 1', 'free']]);
+    expect((await during(() => client.get('/items/1'))).headers['set-cookie']).toEqual([
+      expect.stringMatching(/^connect.sid/),
+    ]);
   });
+});
+
+test('our session store keeps a maxAge that one request sets, whatever a slower one had read', async () => {
+  const wait = stopClock();
+  const store = await temporaryStore();
+  const held = [];
+  const app = express().use(sessions({ store: store.sessions, cookie: { maxAge: 60 * MINUTE } }));
+  app.get('/start', (req, res) => res.json(Object.assign(req.session, { user: 'ann' }).user));
+  app.get('/shorten', (req, res) => res.json(Object.assign(req.session.cookie, { maxAge: 10 * MINUTE })));
+  app.get('/slow', (_req, res) => held.push(res));
+  app.get('/who', (req, res) => res.send(req.session.user));
+  const client = new Client(await listen(app));
+  await client.get('/start');
+  const slow = client.get('/slow');
+  await vi.waitFor(() => expect(held).toHaveLength(1));
+  await client.get('/shorten');
+  wait(5 * MINUTE);
+  held[0].end();
+  await slow;
+  expect((await client.get('/who')).text).toBe('ann');
+  wait(11 * MINUTE);
+  expect((await client.get('/who')).text).toBe('');
+});
+
+test('a session that only imitates express-session fails at log-on with the fix', async () => {
+  const { site, shown } = shop(await temporaryStore());
+  const imitate = (req, _res, next) =>
+    next(void Object.assign(req, { session: { regenerate: (done) => done(), save: (done) => done() } }));
+  const client = new Client(await listen(express().use(imitate, router(site), reportErrors)));
+  expect([(await client.logOn('/free')).text, shown]).toEqual([
+    expect.stringContaining('npm install express-session'),
+    [],
+  ]);
 });
 
 describe('keepSession', () => {
