@@ -3,9 +3,9 @@ import { randomId } from '../flow/digest.js';
 import { TICKET_LIFETIME } from '../flow/flow-seal.js';
 import { CONFIRMATION, type KeptRequest, type Part, type RequestFlow } from '../flow/request-flow.js';
 import type { NavigationNode } from '../model/declare.js';
-import type { Form, Input, Problem } from '../model/visit.js';
+import type { Form, Problem } from '../model/visit.js';
 import { type Pass, statusOf } from '../run/pass.js';
-import { FLOW_FIELD, hiddenFieldsFor } from './hidden-fields.js';
+import { FLOW_FIELD, hiddenFieldsFor, withoutHidden } from './hidden-fields.js';
 import { htmxPageOf, loadWholePage, replaceWholeBody } from './htmx.js';
 import { headersOf, inputOf, lostNotice } from './keep-request.js';
 import type { MiddlewareCall } from './middleware-call.js';
@@ -51,19 +51,15 @@ export function askToConfirm(call: MiddlewareCall, stop: Stop & { request: KeptR
   if (request.lost) throw new Refusal(lostNotice(request.lost));
   const flow = flowOf(call, { ...stop, request: { ...request, unconfirmed: false } });
   const fields = inputOf({ request, headers: flow.headers });
+  const hiddenNames = Object.keys(hiddenFieldsFor(call.request, call.settings));
   const problem = {
     status: 409,
     title: 'Send your form now?',
     detail: `The form that you sent to ${call.url} has not been applied yet.`,
     ...(mayBeSender(request, subject) &&
-      !(fields instanceof Refusal) && { data: { fields: visibleOf(fields, call) } }),
+      !(fields instanceof Refusal) && { data: { fields: withoutHidden(fields, hiddenNames) } }),
   };
   return ask(call, problem, undefined, flow);
-}
-
-function visibleOf(fields: Input, { request, settings }: MiddlewareCall): Input {
-  const hidden = hiddenFieldsFor(request, settings);
-  return Object.fromEntries(Object.entries(fields).filter(([name]) => !Object.hasOwn(hidden, name)));
 }
 
 /** Goes on with a GET's flow after a redirect. */

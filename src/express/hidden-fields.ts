@@ -1,5 +1,6 @@
 import type { Request } from 'express';
 import { isRecord } from '../model/statechart.js';
+import type { Input } from '../model/visit.js';
 import { isPromise } from '../run/deadline.js';
 import { NOTHING } from '../run/visit-state.js';
 import type { RouterOptions } from './router-options.js';
@@ -29,4 +30,11 @@ export function hiddenFieldsFor(
       );
   }
   return fields as Record<string, string>;
+}
+
+/** The fields of a form that its visitor has filled in: neither those of these names nor, as far as its name tells, a CSRF token. */
+export function withoutHidden(fields: Input, names: readonly string[] = []): Input {
+  const isHidden = (name: string): boolean =>
+    names.includes(name) || /[cx]srf|authenticity.?token/i.test(name);
+  return Object.fromEntries(Object.entries(fields).filter(([name]) => !isHidden(name)));
 }

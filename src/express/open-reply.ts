@@ -9,7 +9,7 @@ import { followTicket, startAgain } from './ask-visitor.js';
 import { BODY_LIMIT, type Body, isForm, isJson, readBody } from './body.js';
 import { BadCredentials } from './challenge.js';
 import { refuseForgery } from './cross-site.js';
-import { FLOW_FIELD } from './hidden-fields.js';
+import { FLOW_FIELD, withoutHidden } from './hidden-fields.js';
 import { leavePageOnEmptyAnswer } from './htmx.js';
 import type { MiddlewareCall } from './middleware-call.js';
 import { NOTICES, Refusal } from './refusal.js';
@@ -96,8 +96,8 @@ export async function openReply(call: MiddlewareCall, place: ReplyPlace): Promis
 }
 
 /** A password manager submits a form with no button. That can send what was filled in, but is never consent. */
-function impliedEvent({ page, hiddenNames = [] }: RequestFlow, input: Input): string | undefined {
-  const hasFields = Object.keys(input).some((name) => !hiddenNames.includes(name));
+function impliedEvent({ page, hiddenNames }: RequestFlow, input: Input): string | undefined {
+  const hasFields = Object.keys(withoutHidden(input, hiddenNames)).length > 0;
   return hasFields && page?.events.includes('submit') ? 'submit' : undefined;
 }
 

@@ -57,14 +57,9 @@ export function answerPreflight(req: Request, res: Response, onError: (error: un
 
 function* matchesIn(app: Application & { parent?: Application }, path: string): Generator<Match> {
   const { stack } = (Reflect.get(app, '_router') ?? app.router) as { stack: readonly Layer[] };
-  const segments = app.path().split('/').filter(Boolean).length;
-  yield* matchesOf(
-    stack,
-    `/${path
-      .split('/')
-      .slice(segments + 1)
-      .join('/')}`,
-  );
+  const mounted = app.path().split('/').filter(Boolean);
+  const rest = path.split('/').slice(mounted.length + 1);
+  yield* matchesOf(stack, `/${rest.join('/')}`);
   if (app.parent) yield* matchesIn(app.parent, path);
 }
 

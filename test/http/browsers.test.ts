@@ -41,11 +41,11 @@ describe('a form that is sent with no button', () => {
 
   test('submits no page whose only fields are hidden', async () => {
     const { site, shown } = shop(await temporaryStore());
-    const client = await open(site, { hiddenFields: () => ({ _csrf: 'x' }) });
-    expect([(await send(client, await client.get('/free'), { _csrf: 'x' })).status, shown]).toEqual([
-      400,
-      [],
-    ]);
+    const client = await open(site, { hiddenFields: () => ({ tenant: 'x' }) });
+    expect([
+      (await send(client, await client.get('/free'), { tenant: 'x', _csrf: 'x' })).status,
+      shown,
+    ]).toEqual([400, []]);
   });
 });
 
