@@ -1,7 +1,8 @@
-import { createHash, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { type Aspect, type Awaitable, aspect, type Visit } from 'gateweave';
 import { noticePage } from 'gateweave/nodes';
 import type { Charge, Store } from 'gateweave/store';
+import { digest } from './support/digest.js';
 import { KeptCharges } from './support/kept-charges.js';
 import { type CommonOptions, type PageOptions, refuseUnknown } from './support/options.js';
 import { type Period, periodEnd } from './support/period.js';
@@ -175,9 +176,7 @@ async function defaultItem({ node, method, params, query, resource }: Visit): Pr
 
 /** PostgreSQL takes neither a NUL nor a long text into a key, and a visitor's query can be both. */
 function storable(item: string): string {
-  return Buffer.byteLength(item) > 2000 || item.includes('\0')
-    ? createHash('sha256').update(item).digest('base64url')
-    : item;
+  return Buffer.byteLength(item) > 2000 || item.includes('\0') ? digest(item) : item;
 }
 
 function checkUnits(units: number, what: string): number {

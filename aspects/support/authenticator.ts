@@ -1,6 +1,7 @@
-import { createHash, createHmac, randomUUID } from 'node:crypto';
+import { createHmac, randomUUID } from 'node:crypto';
 import type { Marks, Store } from 'gateweave/store';
 import { Secret, TOTP } from 'otpauth';
+import { digest } from './digest.js';
 import { RecoveryCodes } from './recovery-codes.js';
 import { readCode } from './typed-code.js';
 
@@ -28,7 +29,7 @@ export class Authenticator {
   /** A name for the enrolled key that does not give it away, or undefined if there is none. */
   async fingerprint(): Promise<string | undefined> {
     const [key] = await this.#keys.list();
-    return key && createHash('sha256').update(key).digest('base64url');
+    return key && digest(key);
   }
 
   /** The key on offer for a nonce. It is derived, so that neither the flow nor the store need hold it yet. */

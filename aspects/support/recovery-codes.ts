@@ -1,12 +1,12 @@
-import { createHash, createHmac, randomUUID } from 'node:crypto';
+import { createHmac, randomUUID } from 'node:crypto';
 import type { Marks, Store } from 'gateweave/store';
 import { Secret } from 'otpauth';
+import { digest } from './digest.js';
 import { readRecoveryCode } from './typed-code.js';
 
 const COUNT = 10;
 const UNSAVED_LIFETIME = 24 * 60 * 60_000;
 
-const digest = (text: string): string => createHash('sha256').update(text).digest('base64url');
 const toShown = (code: string): string => code.toLowerCase().replace(/(.{4})(?=.)/g, '$1-');
 
 /** One subject's recovery codes. The store holds their digests and, until the visitor has saved them, the seed that they come from. */

@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto';
 import type { Count, Counters } from 'gateweave/store';
+import { digest } from './digest.js';
 
 /** At most this many failures under a key, within a window of milliseconds. */
 export interface Rule {
@@ -15,7 +15,7 @@ export type Attempt = { readonly retryAt: Date } | { readonly retryAt?: undefine
 
 /** A counter's name. It is a digest, because people type their password into the name field. */
 export function counterName(key: readonly unknown[]): string {
-  return createHash('sha256').update(JSON.stringify(key)).digest('base64url');
+  return digest(JSON.stringify(key));
 }
 
 /** Counts an attempt before it is made, so that parallel guesses cannot slip past the limit. */

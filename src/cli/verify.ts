@@ -1,5 +1,6 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { routerOf } from '../express/express-routers.js';
 import { checking } from '../formats/source.js';
 import type { Policy } from '../model/policy.js';
 import { createPolicy } from '../policy/policy.js';
@@ -7,7 +8,6 @@ import { describeProblem, PolicyError } from '../policy/policy-error.js';
 import type { Site } from '../site.js';
 import { type Claim, looksLikeClaim } from '../verify/claims.js';
 import { diffText } from '../verify/diff-text.js';
-import { routerOf } from '../verify/express-internals.js';
 import { type Matrix, matrix } from '../verify/matrix.js';
 import { diffMatrices } from '../verify/matrix-diff.js';
 import { readMatrix } from '../verify/matrix-file.js';

@@ -51,15 +51,15 @@ export function askToConfirm(call: MiddlewareCall, stop: Stop & { request: KeptR
   if (request.lost) throw new Refusal(lostNotice(request.lost));
   const flow = flowOf(call, { ...stop, request: { ...request, unconfirmed: false } });
   const fields = inputOf({ request, headers: flow.headers });
-  const hiddenNames = Object.keys(hiddenFieldsFor(call.request, call.settings));
+  const added = hiddenFieldsFor(call.request, call.settings);
   const problem = {
     status: 409,
     title: 'Send your form now?',
     detail: `The form that you sent to ${call.url} has not been applied yet.`,
     ...(mayBeSender(request, subject) &&
-      !(fields instanceof Refusal) && { data: { fields: withoutHidden(fields, hiddenNames) } }),
+      !(fields instanceof Refusal) && { data: { fields: withoutHidden(fields, Object.keys(added)) } }),
   };
-  return ask(call, problem, undefined, flow);
+  return ask(call, problem, undefined, flow, added);
 }
 
 /** Goes on with a GET's flow after a redirect. */
@@ -124,6 +124,7 @@ async function ask(
   problem: Problem,
   page: NavigationNode | undefined,
   flow: RequestFlow,
+  added = hiddenFieldsFor(call.request, call.settings),
 ): Promise<void> {
   const { request: req, settings } = call;
   const { seal } = settings;
@@ -132,7 +133,6 @@ async function ask(
     earlier.settings.servers.set(flow.node, call.settings.servers.get(flow.node));
     earlier.hearReplies?.();
   }
-  const added = hiddenFieldsFor(req, settings);
   const sealed = await seal.seal(
     { ...flow, hiddenNames: Object.keys(added) },
     bindingFor(call, flow.subject),

@@ -76,9 +76,8 @@ export class Cookies {
     return this.#all[this.#name(name)];
   }
 
-  /** Without a lifetime, the cookie ends when the browser closes. */
-  set(name: string, value: string, lifetime?: number): void {
-    this.#res.cookie(this.#name(name), value, { ...this.#attributes, ...(lifetime && { maxAge: lifetime }) });
+  set(name: string, value: string, lifetime: number): void {
+    this.#res.cookie(this.#name(name), value, { ...this.#attributes, maxAge: lifetime });
   }
 
   clear(name: string): void {

@@ -30,7 +30,7 @@ import { dropTargetIfLeft } from './return-to.js';
 import type { RouterSettings } from './router-options.js';
 import { sendProblem, toError } from './send-problem.js';
 import { HttpSession } from './session.js';
-import { answerOutagesInJson, reportOutage } from './store-outage.js';
+import { answerOutagesInJson, outageNotice } from './store-outage.js';
 import { localUrl, urlKey } from './url.js';
 
 /** The request for a node. */
@@ -233,6 +233,7 @@ export class MiddlewareCall implements Surroundings, Scope, Call {
     this.recorder?.fail(error, false);
     await undoRequest(this.request, this.response);
     if (!problem || hasBegun(this.response)) return this.next(toError(error));
+    if (error instanceof StoreUnavailable) console.error(error);
     try {
       await this.present(this.pageFor(problem));
     } catch (second) {
@@ -246,6 +247,6 @@ function noticeFor(error: unknown): Problem | undefined {
   if (error instanceof AccessDenied) return NOTICES.denied;
   if (error instanceof BadCredentials)
     return { status: 401, title: 'Bad credentials', detail: error.message };
-  if (error instanceof StoreUnavailable) return reportOutage(error);
+  if (error instanceof StoreUnavailable) return outageNotice();
   return error instanceof NotFound ? NOTICES.notFound : undefined;
 }

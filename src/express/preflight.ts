@@ -1,21 +1,13 @@
-import type { Application, Request, RequestHandler, Response } from 'express';
+import type { Application, Request, Response } from 'express';
 import onHeaders from 'on-headers';
+import { type ExpressLayer, routerOf } from './express-routers.js';
 import { protectionOf } from './protection.js';
 import { warnOnce } from './warn-once.js';
 
-/** What Express 4 and 5 both keep in a router. */
-interface Layer {
-  readonly handle: RequestHandler & { readonly stack?: readonly Layer[] };
-  readonly route?: { readonly stack: readonly Layer[] };
-  readonly method?: string;
-  readonly path?: string;
-  readonly params?: Request['params'];
-  /** Older routers say true, and leave `path` and `params` on the layer. */
-  match(path: string): boolean | Pick<Layer, 'path' | 'params'>;
-}
+type Handler = ExpressLayer['handle'];
 
 interface Match {
-  readonly handle: RequestHandler;
+  readonly handle: Handler;
   readonly params: Request['params'];
 }
 
@@ -56,14 +48,13 @@ export function answerPreflight(req: Request, res: Response, onError: (error: un
 }
 
 function* matchesIn(app: Application & { parent?: Application }, path: string): Generator<Match> {
-  const { stack } = (Reflect.get(app, '_router') ?? app.router) as { stack: readonly Layer[] };
   const mounted = app.path().split('/').filter(Boolean);
   const rest = path.split('/').slice(mounted.length + 1);
-  yield* matchesOf(stack, `/${rest.join('/')}`);
+  yield* matchesOf(routerOf(app)?.stack ?? [], `/${rest.join('/')}`);
   if (app.parent) yield* matchesIn(app.parent, path);
 }
 
-function* matchesOf(stack: readonly Layer[], path: string): Generator<Match> {
+function* matchesOf(stack: readonly ExpressLayer[], path: string): Generator<Match> {
   for (const layer of stack) {
     const matched = layer.match(path);
     if (!matched) continue;
@@ -76,8 +67,8 @@ function* matchesOf(stack: readonly Layer[], path: string): Generator<Match> {
 }
 
 /** A route's handlers for OPTIONS alone, and the guards that it has for OPTIONS by name. `app.all` adds its handlers once for each method. */
-function handlersOf(stack: readonly Layer[]): RequestHandler[] {
-  const isWanted = ({ handle, method }: Layer): boolean => {
+function handlersOf(stack: readonly ExpressLayer[]): Handler[] {
+  const isWanted = ({ handle, method }: ExpressLayer): boolean => {
     const methods = stack.filter((layer) => layer.handle === handle).map((layer) => layer.method);
     if (isCors(handle)) return method === undefined || method === 'options';
     if (method !== 'options' || handle.length > 3) return false;
@@ -96,6 +87,6 @@ function dropBody(res: Response): void {
   res.statusCode = 204;
 }
 
-function isCors({ name }: RequestHandler): boolean {
+function isCors({ name }: Handler): boolean {
   return name === 'corsMiddleware';
 }

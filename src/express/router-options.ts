@@ -7,6 +7,7 @@ import { isNode, type NavigationNode } from '../model/declare.js';
 import { checkKeys, refuse } from '../model/problems.js';
 import type { Visit } from '../model/visit.js';
 import { type Site, wovenSiteOf } from '../site.js';
+import { metaValuesOf } from '../weave/state-meta.js';
 import type { WovenSite } from '../weave/woven-site.js';
 import type { Earned } from './request-state.js';
 
@@ -38,6 +39,8 @@ export interface RouterSettings extends Pick<RouterOptions, 'identify' | 'notice
   /** By node: the settings of the router or guard that serves it. */
   readonly servers: Map<string, RouterSettings>;
   readonly doubleClicks: DoubleClicks<Earned>;
+  /** What the site's `keepSession` options list. */
+  readonly keptAtLogOn: readonly unknown[];
 }
 
 const KEYS = [
@@ -53,7 +56,7 @@ const KEYS = [
 // A site's router and guards share these, so that any of them can take a reply to another's page.
 const shared = new WeakMap<
   WovenSite,
-  Pick<RouterSettings, 'doubleClicks' | 'servers'> & { flows: MemoryFlows }
+  Pick<RouterSettings, 'doubleClicks' | 'servers' | 'keptAtLogOn'> & { flows: MemoryFlows }
 >();
 
 /** Checks the options, so that a mistake stops the server from starting. */
@@ -93,6 +96,7 @@ export function readOptions(site: Site, options: RouterOptions, owner: string): 
     flows: new MemoryFlows(),
     doubleClicks: new DoubleClicks(),
     servers: new Map(),
+    keptAtLogOn: metaValuesOf(wovenSite, 'keepSession').flat(),
   };
   shared.set(wovenSite, common);
   const seal = new FlowSeal(store?.flows ?? common.flows, wovenSite.timeLimit);
@@ -107,5 +111,6 @@ export function readOptions(site: Site, options: RouterOptions, owner: string): 
     seal,
     servers: common.servers,
     doubleClicks: common.doubleClicks,
+    keptAtLogOn: common.keptAtLogOn,
   };
 }

@@ -3,11 +3,9 @@ import type { Request } from 'express';
 import type { Session } from 'express-session';
 import { digest, randomId } from '../flow/digest.js';
 import type { SessionMarks } from '../flow/request-flow.js';
-import { toList } from '../model/statechart.js';
 import type { SessionPort } from '../run/session.js';
 import { usingStore } from '../run/store-failure.js';
 import { NOTHING } from '../run/visit-state.js';
-import { statedIn } from '../weave/stated.js';
 import { isEnded, markEnded } from './ended-sessions.js';
 import { NOTICES, Refusal } from './refusal.js';
 import { tokenOf } from './request-kinds.js';
@@ -81,7 +79,7 @@ export class HttpSession implements SessionPort {
     const [session, stored] = [this.#session, this.#stored];
     // What one user has left must not pass to the next.
     const isSameVisitor = !session.gateweave?.logOn || (subject !== undefined && stored?.subject === subject);
-    const names = isSameVisitor ? statedIn(this.#settings.wovenSite, 'keepSession').flatMap(toList) : [];
+    const names = isSameVisitor ? this.#settings.keptAtLogOn : [];
     const kept = (from: object): Values =>
       Object.fromEntries(Object.entries(from).filter(([name]) => names.includes(name)));
     await this.#replace(kept(session), {

@@ -9,9 +9,8 @@ import { beginProblem, sendAsJson, wantsJson } from './send-problem.js';
 
 const watched = new WeakSet<Application>();
 
-/** Logs a failure of the store, and gives what the visitor is told. */
-export function reportOutage(error: StoreUnavailable): Problem {
-  console.error(error);
+/** What a visitor is told while the store is down. */
+export function outageNotice(): Problem {
   return { ...NOTICES.storeDown, retryAt: new Date(Date.now() + 5000) };
 }
 
@@ -26,7 +25,8 @@ export function answerOutagesInJson(first: Request, settings: ChallengeSettings)
   app.use(function gateweave(error: unknown, req: Request, res: Response, next: NextFunction) {
     if (!(error instanceof StoreUnavailable) || hasBegun(res) || !wantsJson(req, settings))
       return next(error);
-    const problem = reportOutage(error);
+    console.error(error);
+    const problem = outageNotice();
     beginProblem(res, problem);
     sendAsJson(res, problem);
   });

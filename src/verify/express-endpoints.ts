@@ -1,14 +1,9 @@
 import { METHODS } from 'node:http';
+import { type ExpressLayer, type ExpressRouter, routerOf } from '../express/express-routers.js';
 import { type Protection, protectionOf } from '../express/protection.js';
 import { methodsOf } from '../model/routes.js';
 import type { Site } from '../site.js';
-import {
-  type ExpressLayer,
-  type ExpressRouter,
-  isApplication,
-  mountedRouter,
-  routerOf,
-} from './express-internals.js';
+import { isApplication, mountedRouter } from './express-internals.js';
 import { type Address, below, join, mountAddresses, orDoubled, ROOT, routeAddress } from './express-paths.js';
 import { PARAM, Patterns, spellingsOf } from './path-patterns.js';
 

@@ -1,4 +1,5 @@
-import { type ExpressLayer, type ExpressRouter, expressionIn } from './express-internals.js';
+import type { ExpressLayer, ExpressRouter } from '../express/express-routers.js';
+import { expressionIn } from './express-internals.js';
 import { EXACT, spellingsOf, WILDCARD } from './path-patterns.js';
 
 /** A path as it is printed, and as it is compared. */

@@ -1,20 +1,16 @@
-import express5 from 'express';
-import express4 from 'express4';
 import { node } from 'gateweave';
 import { limit } from 'gateweave/aspects';
 import { guard, router } from 'gateweave/express';
 import { describe, expect, test, vi } from 'vitest';
 import { Client, listen, reportErrors, sessions } from '../support/http.js';
 import { siteOf } from '../support/sites.js';
+import { EXPRESSES } from '../support/stacks.js';
 import { temporaryStore } from '../support/stores.js';
 
 const headers = { origin: 'https://app.example', 'access-control-request-method': 'PUT' };
 const allow = (req, res) => res.set('Access-Control-Allow-Origin', `${req.params.id}`).send('a body');
 
-describe.each([
-  [4, express4],
-  [5, express5],
-])('a CORS preflight on Express %i', (_version, express) => {
+describe.each(EXPRESSES)('a CORS preflight on %s', (_version, express) => {
   async function preflight(arrange, sent = headers) {
     const store = await temporaryStore();
     const [handler, charge] = [vi.fn((_req, res) => res.send('secret')), vi.spyOn(store.quotas, 'charge')];

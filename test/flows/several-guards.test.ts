@@ -317,9 +317,9 @@ describe.each(EXPRESSES)('%s', (_name, express) => {
     );
     await client.reply(await client.get('/docs/1'), 'yes');
     const { text, headers } = await client.other().get('/docs/1');
-    expect([text.includes('SurePage'), headers['set-cookie'][0], ...calls(handler)]).toEqual([
+    expect([text.includes('SurePage'), headers['set-cookie'], ...calls(handler)]).toEqual([
       true,
-      expect.stringContaining('gateweave.browser'),
+      [expect.stringContaining('gateweave.browser'), expect.stringContaining('gateweave.first')],
       1,
     ]);
   });

@@ -20,7 +20,7 @@ export const SCRIPTS = {
 };
 
 /**
- * A site for a real browser. `/` is public and `/desk` needs log-on, and both show `body`. Each page loads `script`, the built-in ones too.
+ * A site for a real browser. `/start` is public and `/desk` needs log-on, and both show `body`. Each page loads `script`, the built-in ones too.
  * `shown` lists what the protected handlers did.
  */
 export async function openSite({

@@ -1,5 +1,4 @@
 import express from 'express';
-import express4 from 'express4';
 import { node } from 'gateweave';
 import { accessControl, confirm, stepUp } from 'gateweave/aspects';
 import { BadCredentials, guard, replies, router } from 'gateweave/express';
@@ -9,6 +8,7 @@ import { enrol } from '../support/codes.js';
 import { Client, listen, reportErrors, sessions } from '../support/http.js';
 import { shop } from '../support/shop.js';
 import { gate, siteOf } from '../support/sites.js';
+import { EXPRESSES } from '../support/stacks.js';
 import { temporaryStore, users } from '../support/stores.js';
 
 beforeEach(() => void vi.spyOn(console, 'warn').mockImplementation(() => {}));
@@ -201,10 +201,7 @@ describe('a flow with neither cookies nor sessions', () => {
     expect((await client.get('/task')).json.state).toBe('StepUp.AskCode');
   });
 
-  test.each([
-    [4, express4],
-    [5, express],
-  ])('passes a guard on one method, on Express %i', async (_version, make) => {
+  test.each(EXPRESSES)('passes a guard on one method, on %s', async (_version, make) => {
     const store = await temporaryStore();
     const task = node('Task', {});
     const site = siteOf([task], [stepUp({ store, issuer: 'Tests', contains: [task] })]);
@@ -235,10 +232,7 @@ describe('while the store is down, a JSON client gets JSON', () => {
     expect([summary(await client.get('/items/1')), shown]).toEqual([[503, PROBLEM, undefined], []]);
   });
 
-  test.each([
-    [4, express4],
-    [5, express],
-  ])('from express-session, on Express %i', async (_version, make) => {
+  test.each(EXPRESSES)('from express-session, on %s', async (_version, make) => {
     const store = await temporaryStore();
     const { site, shown } = shop(store);
     const app = make().use(sessions({ store: store.sessions }), make().use(router(site, { store })));

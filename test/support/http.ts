@@ -39,9 +39,9 @@ const unescapeHtml = (text) =>
     .replaceAll('&quot;', '"')
     .replaceAll('&amp;', '&');
 
-function formIn(text, path) {
-  const [, action = path, sealed] =
-    /<form[^>]*?(?: action="([^"]*)")?><input type="hidden" name="_flow" value="([^"]*)"/.exec(text) ?? [];
+function formIn(text) {
+  const [, action, sealed] =
+    /<form[^>]* action="([^"]*)"><input type="hidden" name="_flow" value="([^"]*)"/.exec(text) ?? [];
   const events = [...text.matchAll(/name="event" value="([^"]*)"/g)].map(([, event]) => event);
   return sealed && { action: unescapeHtml(action), hidden: { _flow: sealed }, events };
 }
@@ -122,7 +122,7 @@ export class Client {
       path,
       text,
       json: parsed,
-      form: parsed ? parsed.form : formIn(text, path),
+      form: parsed ? parsed.form : formIn(text),
     };
   }
 }
