@@ -6,7 +6,7 @@ const NAMES = new Set(
   `fbclid gclid gclsrc dclid gbraid wbraid srsltid msclkid twclid ttclid yclid ysclid igshid igsh mibextid li_fat_id epik sccid rdt_cid
   irclickid cjevent awc mkt_tok elqtrackid elqtrack ck_subscriber_id ml_subscriber ml_subscriber_hash wickedid rb_clickid s_cid s_kwcid
   ef_id hsctatracking ref_src _ga _gl _ke _kx _openstat __s _
-  mc_tc fb_action_ids fb_action_types fb_source fb_ref wt.mc_id wt_mc at_medium at_campaign xtor cmpid ncid ocid smid guccounter sc_cid trk
+  mc_tc fb_action_ids fb_action_types fb_source fb_ref wt.mc_id wt_mc at_medium at_campaign xtor guccounter sc_cid
   pk_vid ga_source ga_medium ga_campaign ga_content ga_term __twitter_impression
   mc_cid mc_eid pk_campaign pk_kwd pk_keyword pk_source pk_medium pk_content pk_cid itm_source itm_medium itm_campaign itm_content itm_term`.split(
     /\s+/,

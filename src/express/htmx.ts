@@ -3,6 +3,7 @@ import onHeaders from 'on-headers';
 import { digest } from '../flow/digest.js';
 import type { Problem } from '../model/visit.js';
 import type { Pass } from '../run/pass.js';
+import { challengeFor } from './challenge.js';
 import type { MiddlewareCall } from './middleware-call.js';
 import { isFromHtmx, isSafe } from './request-kinds.js';
 import { beginProblem } from './send-problem.js';
@@ -32,7 +33,8 @@ export function loadWholePage(call: MiddlewareCall, problem: Problem, { cursor, 
   }
   state.intercepted = true;
   beginProblem(res, problem);
-  if (problem.status === 401) res.setHeader('WWW-Authenticate', 'Form');
+  const challenge = problem.status === 401 && challengeFor(req, call.settings, call.pageFor(problem));
+  if (challenge) res.setHeader('WWW-Authenticate', challenge);
   res.type('text').send(problem.title);
   return true;
 }

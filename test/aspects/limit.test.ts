@@ -169,6 +169,13 @@ test('tracking parameters make no new item, and any other parameter does', async
     'mc_eid=1&_hsenc=2&_gl=3',
   ])
     expect(await open(`id=1&${more}`)).toBe('shown');
-  for (const search of ['id=2&fbclid=x', 'id=1&ref=2', 'id=1&pk_id=2', 'id=1&utmost=2'])
+  for (const search of [
+    'id=2&fbclid=x',
+    'id=1&ref=2',
+    'id=1&pk_id=2',
+    'id=1&utmost=2',
+    'id=1&ocid=2',
+    'id=1&cmpid=2',
+  ])
     expect(await open(search)).toBe('refused');
 });

@@ -100,6 +100,14 @@ test("under a strict session, a link from another site leaves the browser's id a
 describe('a request of htmx', () => {
   const headers = { 'hx-request': 'true', 'hx-current-url': 'http://shop.example/desk' };
 
+  test.each([
+    [undefined, 'Form'],
+    ['Bearer realm="shop"', 'Bearer realm="shop"'],
+  ])('with the option challenge: %j, is challenged with %j', async (challenge, expected) => {
+    const client = await open(shop(await temporaryStore()).site, { challenge });
+    expect((await client.get('/free', { headers })).headers['www-authenticate']).toBe(expected);
+  });
+
   test('does not send a later visit back to its page, if its log-on was abandoned', async () => {
     const { client } = await openShop();
     await client.get('/items/1', { headers });
