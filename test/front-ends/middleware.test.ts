@@ -119,6 +119,10 @@ test("under helmet's defaults, the pages work and break no policy", async () => 
   expect(await tab.locator('img.qr').evaluate((image) => image.naturalWidth)).toBeGreaterThan(0);
   await enrol(tab);
   const codes = await tab.locator('.codes li').allTextContents();
+  // Past the time in which the same form counts as a double click.
+  await tab.waitForTimeout(5200);
+  await tab.reload();
+  expect(await tab.locator('.codes li').allTextContents()).toEqual(codes);
   await tab.goto('/vault');
   expect([codes.length, await tab.locator('.codes li').allTextContents()]).toEqual([10, codes]);
   await audit(tab, 'recovery-codes-again');

@@ -1,8 +1,12 @@
 import express from 'express';
 import { node } from 'gateweave';
+import { admin } from 'gateweave/admin';
 import { accessControl } from 'gateweave/aspects';
+import { decisionPoint } from 'gateweave/authzen';
 import { guard, returnTo, router } from 'gateweave/express';
+import { inspector } from 'gateweave/inspector';
 import { describe, expect, test, vi } from 'vitest';
+import { DOCUMENT } from '../support/console.js';
 import { appOf, byHeader, Client, listen, sessions } from '../support/http.js';
 import { credentials, shop } from '../support/shop.js';
 import { gate, question, siteOf } from '../support/sites.js';
@@ -67,6 +71,31 @@ describe('a prefix that a proxy takes off', () => {
     const app = express().set('trust proxy', 1).use(sessions()).all('/app/page', protect);
     const client = new Client(await listen(app), { 'x-forwarded-prefix': '/app' });
     expect((await client.get('/app/page')).form.action).toBe('/app/page');
+  });
+
+  test('is in the addresses of the console, the inspector and the decision point', async () => {
+    const store = await temporaryStore();
+    await store.policy.seed(DOCUMENT);
+    const site = siteOf([], [], { policy: store.policy });
+    const staff = gate('Staff', []);
+    const app = express().set('trust proxy', 1).use(sessions());
+    app
+      .use('/admin', admin(site, { store, identify: byHeader }))
+      .use('/flows', inspector(site, { protect: staff }));
+    app.use(decisionPoint({ policy: store.policy, tokens: ['a-token-that-is-long-enough'] }));
+    const headers = { 'x-user': 'root', 'x-forwarded-prefix': '/app', 'x-forwarded-host': 'shop.example' };
+    const client = new Client(await listen(app), headers);
+    const addresses = [
+      ...(await client.get('/admin/roles')).text.matchAll(/ (?:href|src|action)="(\/[^"]*)"/g),
+    ].map(([, url]) => url);
+    expect(addresses).toEqual(
+      expect.arrayContaining(['/app/', '/app/admin/review', '/app/admin/console.css']),
+    );
+    expect(addresses.filter((url) => !url.startsWith('/app/'))).toEqual([]);
+    expect((await client.get('/flows', { follow: false })).headers.location).toBe('/app/flows/');
+    expect((await client.get('/.well-known/authzen-configuration')).json.policy_decision_point).toBe(
+      'http://shop.example/app',
+    );
   });
 
   test.each(['/login', '/app/login'])('leads to the log-in route %s and back', async (handOff) => {
